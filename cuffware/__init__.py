@@ -1,0 +1,1 @@
+"""Open firmware and a simulator for an automatic blood-pressure cuff."""

@@ -1,0 +1,1 @@
+"""What runs on the device: controller, safety gate, signal chain and estimators."""

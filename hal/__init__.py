@@ -1,0 +1,1 @@
+"""The hardware abstraction layer: device interfaces, the board file and the Pi drivers."""

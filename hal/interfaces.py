@@ -1,0 +1,71 @@
+"""The devices that the firmware drives. A backend implements these and bundles them as a Rig."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from hal.board import Board
+
+
+class Pump(Protocol):
+    def drive(self, duty: float) -> None:
+        """Run at `duty`, from 0 (off) to 1 (flat out)."""
+
+
+class Valve(Protocol):
+    """The dump valve. It is normally open, so a rig without power vents."""
+
+    def open(self) -> None: ...
+
+    def close(self) -> None: ...
+
+
+class PressureSensor(Protocol):
+    def read_mmhg(self) -> float:
+        """The cuff pressure now, with the sensor's own offset still in it.
+
+        Raises SensorError if the converter's reply cannot be a measurement.
+        """
+
+
+class Ecg(Protocol):
+    def read_mv(self) -> float: ...
+
+
+class Button(Protocol):
+    def is_pressed(self) -> bool: ...
+
+
+class Clock(Protocol):
+    def now_s(self) -> float:
+        """Seconds from an arbitrary origin. Never runs backwards."""
+
+    def sleep_until(self, deadline_s: float) -> None:
+        """Return at `deadline_s`, or at once if that has passed."""
+
+
+class Lease(Protocol):
+    """Permission to keep the outputs on. Something outside the loop ends it if it lapses."""
+
+    def renew(self) -> None:
+        """Called by the control loop alone, after each whole tick."""
+
+
+@dataclass(frozen=True, slots=True)
+class Rig:
+    """An opened board. A backend hands one out from a context manager, which vents on exit."""
+
+    board: Board
+    pump: Pump
+    valve: Valve
+    pressure: PressureSensor
+    button: Button
+    clock: Clock
+    lease: Lease
+    ecg: Ecg | None = None
+
+    def let_go(self) -> None:
+        """Stop the pump and open the valve. Each is tried even if the other fails."""
+        try:
+            self.pump.drive(0.0)
+        finally:
+            self.valve.open()

@@ -1,0 +1,33 @@
+"""Bytes to text, for every file that a person may have saved from an editor or a spreadsheet."""
+
+import codecs
+
+# UTF-32 comes first because its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def decode(raw: bytes) -> str:
+    """The text of a file in any common encoding, with every line ending in a plain newline."""
+    return _characters(raw).replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _characters(raw: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return raw.decode(encoding, errors="replace")
+    # Unmarked UTF-16 gives itself away: ASCII leaves every other byte zero.
+    head = raw[:1024]
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if head[offset::2].count(0) > len(head) / 4:
+            return raw.decode(encoding, errors="replace")
+    try:
+        return raw.decode("utf-8")
+    except UnicodeDecodeError:
+        # Digits and separators are the same in every Windows code page.
+        return raw.decode("cp1252", errors="replace")

@@ -1,0 +1,1 @@
+"""The simulated world: a patient, a cuff and the hardware around them."""
