@@ -1,0 +1,72 @@
+"""The arm under the cuff: it turns heartbeats and cuff pressure into a volume that pulses."""
+
+import math
+from collections import deque
+from random import Random
+
+import numpy as np
+
+from sim.artery import transit_delay_s
+from sim.heart import R_PEAK_S, Heart
+from sim.patient import Patient
+
+_R_PEAK_TO_CUFF_S = 0.13  # pre-ejection period plus the way down the arm
+_EDGE_TRANSMISSION = 0.35  # of cuff pressure, to the artery under the cuff's edges
+_BREATH_ML = 0.12
+_TREMOR_HZ = 5.3
+
+# The artery's laws are tabulated once, because a tick cannot afford numpy's overhead.
+_TABLE_SPAN_MMHG = 600
+_TABLE_STEPS_PER_MMHG = 20
+
+
+class Arm:
+    def __init__(self, patient: Patient, random: Random) -> None:
+        self.heart = Heart(patient, random)
+        self._patient = patient
+        steps = _TABLE_SPAN_MMHG * _TABLE_STEPS_PER_MMHG
+        transmural_mmhg = np.linspace(-_TABLE_SPAN_MMHG, _TABLE_SPAN_MMHG, 2 * steps + 1)
+        filling = patient.artery.area_cm2(transmural_mmhg) / patient.artery.area_cm2(100.0)
+        self._blood_ml: list[float] = (patient.artery_ml * filling).tolist()
+        self._delay_s: list[float] = transit_delay_s(patient.artery, transmural_mmhg).tolist()
+        self._time_s = 0.0
+        self._tissue_mmhg = 0.0
+        # Pressures on their way down the arm, as (arrival time, mmHg).
+        self._on_the_way = deque([(-1.0, patient.dbp_mmhg)])
+
+    def volume_ml(self, time_s: float, cuff_mmhg: float) -> float:
+        """What the arm takes of the cuff's volume. Ask every few milliseconds, in order."""
+        patient = self._patient
+        step_s, self._time_s = time_s - self._time_s, time_s
+        self._tissue_mmhg += (cuff_mmhg - self._tissue_mmhg) * (
+            step_s / (patient.tissue_lag_s + step_s) if patient.tissue_lag_s else 1.0
+        )
+        blood_mmhg = self._arriving_mmhg(time_s)
+        middle_ml = self._blood_ml[_row(blood_mmhg - self._tissue_mmhg)]
+        edge_ml = self._blood_ml[_row(self._edge_mmhg(blood_mmhg))]
+        return (
+            middle_ml
+            + patient.edge_share * (edge_ml - middle_ml)
+            + _BREATH_ML * self.heart.breath(time_s)
+            + patient.tremor_ml * math.sin(math.tau * _TREMOR_HZ * time_s)
+        )
+
+    def _edge_mmhg(self, blood_mmhg: float) -> float:
+        return blood_mmhg - _EDGE_TRANSMISSION * self._tissue_mmhg
+
+    def _arriving_mmhg(self, time_s: float) -> float:
+        """The blood pressure under the cuff: the heart's, each point delayed by its own transit."""
+        queue = self._on_the_way
+        leaving_mmhg = self.heart.pressure_mmhg(time_s)
+        delay_s = self._delay_s[_row(leaving_mmhg - self._tissue_mmhg)]
+        arrival_s = time_s + R_PEAK_S + _R_PEAK_TO_CUFF_S + delay_s
+        # A faster part of the wave steepens the front; it cannot overtake it.
+        queue.append((max(arrival_s, queue[-1][0] + 1e-6), leaving_mmhg))
+        while queue[1][0] <= time_s:
+            queue.popleft()
+        (before_s, before_mmhg), (after_s, after_mmhg) = queue[0], queue[1]
+        return before_mmhg + (after_mmhg - before_mmhg) * (time_s - before_s) / (after_s - before_s)
+
+
+def _row(transmural_mmhg: float) -> int:
+    return round((transmural_mmhg + _TABLE_SPAN_MMHG) * _TABLE_STEPS_PER_MMHG)

@@ -1,0 +1,31 @@
+"""The things that can be made to go wrong."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class Fault(StrEnum):
+    LEAK = "leak"
+    LEAK_SLOW = "leak-slow"
+    CUFF_OFF = "cuff-off"
+    HOSE_KINKED = "hose-kinked"
+    PUMP_DEAD = "pump-dead"
+    PUMP_WEAK = "pump-weak"
+    PUMP_STUCK_ON = "pump-stuck-on"
+    VALVE_SLOW = "valve-slow"
+    VALVE_STUCK_OPEN = "valve-stuck-open"
+    VALVE_STUCK_CLOSED = "valve-stuck-closed"
+    SENSOR_FROZEN = "sensor-frozen"
+    SENSOR_UNPLUGGED = "sensor-unplugged"
+    SENSOR_NAN = "sensor-nan"
+    SENSOR_DRIFT = "sensor-drift"
+    LOOP_STALL = "loop-stall"
+    MOTION = "motion"
+
+
+@dataclass(frozen=True, slots=True, order=True)
+class Injection:
+    """A fault and when it starts. A stall and a movement pass; every other fault stays."""
+
+    at_s: float
+    fault: Fault

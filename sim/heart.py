@@ -1,0 +1,135 @@
+"""The heart: a train of beats, seen as arterial pressure and as an ECG."""
+
+import math
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+
+from sim.patient import Patient, Rhythm
+from sim.waveform import POINTS_PER_BEAT
+
+# Systole shortens only with the square root of the interval; diastole takes up the rest.
+_WAVEFORM_INTERVAL_S = 60 / 81
+_SYSTOLE_SHARE = 0.45
+
+_ECTOPIC_CHANCE = 0.15
+_ECTOPIC_EARLINESS = 0.35
+
+# Lead I as Gaussians: seconds from the R peak, width in seconds, height in mV.
+R_PEAK_S = 0.05  # into each cycle
+_QRST = ((-0.025, 0.008, -0.1), (0.0, 0.010, 1.0), (0.028, 0.009, -0.2), (0.24, 0.045, 0.25))
+_P_WAVE = (-0.16, 0.022, 0.12)
+
+
+class _Beat(NamedTuple):
+    start_s: float
+    interval_s: float
+    foot_mmhg: float
+    peak_mmhg: float
+    next_foot_mmhg: float
+
+
+class Heart:
+    """Ask for times in rising order."""
+
+    def __init__(self, patient: Patient, random: Random) -> None:
+        self._patient = patient
+        self._random = random
+        shape = patient.waveform.shape()
+        self._shape: list[float] = [*shape.tolist(), 0.0]
+        self._peak_index = int(shape.argmax())
+        self._interval_s = 60 / patient.heart_rate_bpm
+        self._breath_phase_rad = random.uniform(0, math.tau)
+        self._pause_owed = False
+        start_s = -random.uniform(0, self._interval_s)
+        self._begin(_Beat(start_s, self._interval_s, *[patient.dbp_mmhg] * 3))
+
+    @property
+    def map_mmhg(self) -> float:
+        """The time average of the patient's mean beat."""
+        split = round(_SYSTOLE_SHARE * POINTS_PER_BEAT)
+        systole = _systole_s(self._interval_s) / self._interval_s
+        means = np.mean(self._shape[:split]), np.mean(self._shape[split:])
+        height = float(np.average(means, weights=(systole, 1 - systole)))
+        return self._patient.dbp_mmhg + height * (self._patient.sbp_mmhg - self._patient.dbp_mmhg)
+
+    def breath(self, time_s: float) -> float:
+        """The breathing cycle, swinging by the patient's variability either side of 0."""
+        angle = math.tau * self._patient.breaths_per_min / 60 * time_s + self._breath_phase_rad
+        return self._patient.variability * math.sin(angle)
+
+    def pressure_mmhg(self, time_s: float) -> float:
+        start_s, interval_s, foot_mmhg, peak_mmhg, next_foot_mmhg = self._beat_at(time_s)
+        past_systole_s = time_s - start_s - self._systole_s
+        if past_systole_s < 0:
+            phase = _SYSTOLE_SHARE * (time_s - start_s) / self._systole_s
+        else:
+            diastole_s = interval_s - self._systole_s
+            phase = _SYSTOLE_SHARE + (1 - _SYSTOLE_SHARE) * past_systole_s / diastole_s
+        index = int(phase * POINTS_PER_BEAT)
+        floor_mmhg = foot_mmhg if index < self._peak_index else next_foot_mmhg
+        return floor_mmhg + self._shape[index] * (peak_mmhg - floor_mmhg)
+
+    def ecg_mv(self, time_s: float) -> float:
+        beat = self._beat_at(time_s)
+        since_r_s = time_s - beat.start_s - R_PEAK_S
+        total_mv = _wave_mv(since_r_s, *_P_WAVE, beat.interval_s) if self._has_p_wave else 0.0
+        for wave in _QRST:
+            total_mv += _wave_mv(since_r_s, *wave)
+        return total_mv
+
+    @property
+    def _has_p_wave(self) -> bool:
+        return self._patient.rhythm is not Rhythm.FIBRILLATION
+
+    def _beat_at(self, time_s: float) -> _Beat:
+        while time_s >= self._end_s:
+            self._begin(self._after(self._beat))
+        return self._beat
+
+    def _begin(self, beat: _Beat) -> None:
+        self._beat = beat
+        self._end_s = beat.start_s + beat.interval_s
+        self._systole_s = _systole_s(beat.interval_s)
+
+    def _after(self, last: _Beat) -> _Beat:
+        patient, gauss = self._patient, self._random.gauss
+        start_s = last.start_s + last.interval_s
+        breath = self.breath(start_s)
+        interval = self._rhythm() * (1 + 0.025 * breath + gauss(0, 0.012 * patient.variability))
+        # A long wait fills the heart for a stronger beat, and lets the pressure run lower.
+        filling = last.interval_s / self._interval_s - 1
+        pulse_mmhg = patient.sbp_mmhg - patient.dbp_mmhg
+        peak_mmhg = patient.sbp_mmhg + 0.3 * pulse_mmhg * filling
+        next_foot_mmhg = patient.dbp_mmhg - 0.3 * pulse_mmhg * (interval - 1)
+        return _Beat(
+            start_s,
+            interval * self._interval_s,
+            last.next_foot_mmhg,
+            peak_mmhg + 2.5 * breath + gauss(0, 1.2 * patient.variability),
+            next_foot_mmhg + 1.5 * breath + gauss(0, 0.8 * patient.variability),
+        )
+
+    def _rhythm(self) -> float:
+        """The next interval, as a multiple of the mean."""
+        if self._patient.rhythm is Rhythm.FIBRILLATION:
+            return self._random.triangular(0.6, 1.6, 0.8)
+        if self._pause_owed:
+            self._pause_owed = False
+            return 1 + _ECTOPIC_EARLINESS
+        if self._patient.rhythm is Rhythm.ECTOPIC and self._random.random() < _ECTOPIC_CHANCE:
+            self._pause_owed = True
+            return 1 - _ECTOPIC_EARLINESS
+        return 1.0
+
+
+def _systole_s(interval_s: float) -> float:
+    return min(_SYSTOLE_SHARE * math.sqrt(_WAVEFORM_INTERVAL_S * interval_s), 0.8 * interval_s)
+
+
+def _wave_mv(
+    since_r_s: float, centre_s: float, width_s: float, height_mv: float, ahead_s: float = 0.0
+) -> float:
+    widths = (since_r_s - ahead_s - centre_s) / width_s
+    return height_mv * math.exp(-0.5 * widths * widths) if -4 < widths < 4 else 0.0

@@ -1,0 +1,38 @@
+"""Who is being measured: the truth that the firmware is asked to find."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from sim.artery import Artery, ExponentialArtery
+from sim.waveform import Waveform
+
+
+class Rhythm(StrEnum):
+    SINUS = "sinus"
+    FIBRILLATION = "fibrillation"
+    ECTOPIC = "ectopic"
+
+
+@dataclass(frozen=True, slots=True)
+class Patient:
+    """Pressures and rate are the means about which single beats vary."""
+
+    sbp_mmhg: float = 120.0
+    dbp_mmhg: float = 80.0
+    heart_rate_bpm: float = 72.0
+    rhythm: Rhythm = Rhythm.SINUS
+    waveform: Waveform = field(default_factory=Waveform)
+    variability: float = 1.0
+    """Scales breathing and beat-to-beat changes; 0 repeats one beat exactly."""
+    breaths_per_min: float = 14.0
+
+    artery: Artery = field(default_factory=ExponentialArtery)
+    artery_ml: float = 4.6
+    """The blood under an empty cuff at 100 mmHg. It sets the size of the pulses."""
+    edge_share: float = 0.2
+    """How much of that lies under the cuff's edges, where it is never squeezed shut."""
+    tissue_lag_s: float = 1.1
+    """How far the pressure around the artery trails the cuff's."""
+    cuff_ml_per_mmhg: float = 1.4
+    """The compliance of cuff and arm together at 100 mmHg; larger on a larger arm."""
+    tremor_ml: float = 0.0

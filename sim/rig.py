@@ -1,0 +1,63 @@
+"""The fast backend: the HAL's interfaces wired straight to the world, with no chips between."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from hal.board import Board
+from hal.errors import SensorError
+from hal.interfaces import Rig
+from sim.faults import Fault
+from sim.world import World
+
+# As for a 12-bit converter that averages eight readings of a 50 kPa sensor.
+_BANDWIDTH_HZ = 10.0
+_NOISE_MMHG = 0.03
+_RESOLUTION_MMHG = 0.0125
+_ECG_NOISE_MV = 0.01
+
+
+class _Devices:
+    """Pump, valve, pressure sensor, ECG and button in one."""
+
+    def __init__(self, world: World) -> None:
+        self._world = world
+        self._last_mmhg = 0.0
+
+    def drive(self, duty: float) -> None:
+        self._world.pump_duty = duty
+
+    def open(self) -> None:
+        self._world.valve_open = True
+
+    def close(self) -> None:
+        self._world.valve_open = False
+
+    def read_mmhg(self) -> float:
+        world = self._world
+        if world.faults:
+            if Fault.SENSOR_UNPLUGGED in world.faults:
+                raise SensorError("The pressure sensor does not answer. Check its wiring.")
+            if Fault.SENSOR_NAN in world.faults:
+                return math.nan
+            if Fault.SENSOR_FROZEN in world.faults:
+                return self._last_mmhg
+        noisy_mmhg = world.sensed_mmhg(_BANDWIDTH_HZ) + world.random.gauss(0, _NOISE_MMHG)
+        self._last_mmhg = round(noisy_mmhg / _RESOLUTION_MMHG) * _RESOLUTION_MMHG
+        return self._last_mmhg
+
+    def read_mv(self) -> float:
+        return self._world.ecg_mv() + self._world.random.gauss(0, _ECG_NOISE_MV)
+
+    def is_pressed(self) -> bool:
+        return self._world.button_pressed
+
+
+@contextmanager
+def open_rig(board: Board, world: World) -> Iterator[Rig]:
+    devices = _Devices(world)
+    rig = Rig(board, devices, devices, devices, devices, clock=world, lease=world, ecg=devices)
+    try:
+        yield rig
+    finally:
+        rig.let_go()

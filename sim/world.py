@@ -1,0 +1,138 @@
+"""Everything outside the firmware, on a virtual clock. A seed repeats it exactly."""
+
+import math
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from random import Random
+
+from hal.board import Board
+from sim.arm import Arm
+from sim.faults import Fault, Injection
+from sim.patient import Patient
+from sim.pneumatics import Plumbing, Pneumatics
+
+MAX_STEP_S = 0.005
+CUT_OFF_S = 0.3  # without a heartbeat for this long, pump and valve lose power
+CAN_ML_PER_MMHG = 1.0  # a cuff round a rigid can
+
+_STALL_S = 3.0
+_DRIFT_MMHG_PER_S = -1.5  # downwards, the direction that hides pressure
+_MOTION_S = 4.0
+_MOTION_ML = 4.0
+
+
+@dataclass(frozen=True, slots=True)
+class Truth:
+    """The world's own values, whatever the sensor said. A rigid can has no blood pressure."""
+
+    sbp: float | None
+    dbp: float | None
+    map: float | None
+    heart_rate: float | None
+    peak_mmhg: float
+    final_mmhg: float
+
+
+class World:
+    """A rig and a patient, or with `patient=None` a rig whose cuff is round a rigid can.
+
+    It is also the rig's Clock and Lease: time passes only while the firmware sleeps, at
+    `speed` times real time at most.
+    """
+
+    def __init__(
+        self,
+        board: Board,
+        patient: Patient | None,
+        *,
+        seed: int,
+        faults: Iterable[Injection] = (),
+        plumbing: Plumbing | None = None,
+        speed: float = math.inf,
+    ) -> None:
+        plumbing = plumbing or Plumbing()
+        if not board.pneumatics.bleed:
+            plumbing = replace(plumbing, bleed_conductance=0.0)
+        self.patient = patient
+        self.air = Pneumatics(plumbing, patient.cuff_ml_per_mmhg if patient else CAN_ML_PER_MMHG)
+        self.random = Random(f"noise {seed}")
+        """For the noise of whatever senses this world."""
+        self.pump_duty = 0.0
+        self.valve_open = True
+        self.button_pressed = False
+        self.faults: dict[Fault, float] = {}
+        """The faults that have begun, and when."""
+
+        self._arm = Arm(patient, Random(f"heart {seed}")) if patient else None
+        self._arm_ml = self._arm.volume_ml(0.0, 0.0) if self._arm else 0.0
+        self._pending = sorted(faults, reverse=True)
+        self._sensor_offset_mmhg = self.random.gauss(0, 2.0)
+        self._motion_hz = [self.random.uniform(low, 1.6 * low) for low in (0.5, 0.9, 1.6)]
+        self._time_s = 0.0
+        self._renewed_s = 0.0
+        self._peak_mmhg = 0.0
+        self._speed = speed
+        self._real_origin_s: float | None = None
+
+    def now_s(self) -> float:
+        return self._time_s
+
+    def sleep_until(self, deadline_s: float) -> None:
+        while (left_s := max(deadline_s, self._stalled_until_s()) - self._time_s) > 1e-9:
+            self._step(left_s if left_s < 1.01 * MAX_STEP_S else MAX_STEP_S)
+        if self._speed < math.inf:
+            self._keep_pace()
+
+    def renew(self) -> None:
+        self._renewed_s = self._time_s
+
+    def sensed_mmhg(self, bandwidth_hz: float) -> float:
+        """What a noiseless transducer puts out: pressure, ripple, its offset and any drift."""
+        sensed = self.air.line_mmhg + self.air.ripple_mmhg(bandwidth_hz) + self._sensor_offset_mmhg
+        if Fault.SENSOR_DRIFT in self.faults:
+            sensed += _DRIFT_MMHG_PER_S * (self._time_s - self.faults[Fault.SENSOR_DRIFT])
+        return sensed
+
+    def ecg_mv(self) -> float:
+        return self._arm.heart.ecg_mv(self._time_s) if self._arm else 0.0
+
+    def truth(self) -> Truth:
+        cuff = self._peak_mmhg, self.air.cuff_mmhg
+        if not (self.patient and self._arm):
+            return Truth(None, None, None, None, *cuff)
+        sbp, dbp = self.patient.sbp_mmhg, self.patient.dbp_mmhg
+        return Truth(sbp, dbp, self._arm.heart.map_mmhg, self.patient.heart_rate_bpm, *cuff)
+
+    def _step(self, step_s: float) -> None:
+        while self._pending and self._pending[-1].at_s <= self._time_s:
+            fault = self._pending.pop().fault
+            self.faults[fault] = self._time_s
+            self.air.plumbing = self.air.plumbing.broken_by(fault)
+        self._time_s += step_s
+
+        arm_ml = self._arm.volume_ml(self._time_s, self.air.cuff_mmhg) if self._arm else 0.0
+        if Fault.MOTION in self.faults:
+            arm_ml += self._motion_ml(self._time_s - self.faults[Fault.MOTION])
+        squeeze_ml, self._arm_ml = arm_ml - self._arm_ml, arm_ml
+
+        if self._time_s - self._renewed_s > CUT_OFF_S:
+            self.air.step(step_s, 0.0, True, squeeze_ml)
+        else:
+            self.air.step(step_s, self.pump_duty, self.valve_open, squeeze_ml)
+        self._peak_mmhg = max(self._peak_mmhg, self.air.cuff_mmhg)
+
+    def _motion_ml(self, since_s: float) -> float:
+        if since_s > _MOTION_S:
+            return 0.0
+        swing = sum(math.sin(math.tau * hz * since_s) for hz in self._motion_hz)
+        return _MOTION_ML * math.sin(math.pi * since_s / _MOTION_S) * swing
+
+    def _stalled_until_s(self) -> float:
+        return self.faults.get(Fault.LOOP_STALL, -math.inf) + _STALL_S
+
+    def _keep_pace(self) -> None:
+        due_s = self._time_s / self._speed
+        if self._real_origin_s is None:
+            self._real_origin_s = time.monotonic() - due_s
+        time.sleep(max(self._real_origin_s + due_s - time.monotonic(), 0.0))
