@@ -3,39 +3,107 @@
 import tomllib
 from importlib import resources
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import (
+    AfterValidator,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from hal.errors import BoardError
 from hal.limits import MAX_CUFF_MMHG, MAX_INFLATED_S, MIN_REST_S
 from hal.text import decode
+from hal.wiring import Pins, Section, Sensor
+
+_MAX_FILE_BYTES = 100_000
+_KEYS_OF_CHOICES = ("backend", "chip", "transfer_function")  # their values may be in any case
 
 
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+def _printable(text: str) -> str:
+    if not text.isprintable():
+        raise ValueError(f"{text!r} holds a control character. Remove it")
+    return text
+
+
+_Text = Annotated[str, Field(min_length=1), AfterValidator(_printable)]
 
 
 class Limits(Section):
-    max_cuff_mmhg: float = Field(MAX_CUFF_MMHG, ge=100, le=MAX_CUFF_MMHG)
-    max_inflated_s: float = Field(MAX_INFLATED_S, ge=30, le=MAX_INFLATED_S)
-    min_rest_s: float = Field(MIN_REST_S, ge=MIN_REST_S)
+    max_cuff_mmhg: float = Field(default=MAX_CUFF_MMHG, ge=100, le=MAX_CUFF_MMHG)
+    max_inflated_s: float = Field(default=MAX_INFLATED_S, ge=30, le=MAX_INFLATED_S)
+    min_rest_s: float = Field(default=MIN_REST_S, ge=MIN_REST_S)
 
 
 class Pneumatics(Section):
     bleed: bool = True
     """Whether a fixed orifice lets the cuff down. Without one, deflation goes in steps."""
-    min_pump_duty: float = Field(0.3, gt=0, le=1)
+    min_pump_duty: float = Field(default=0.3, gt=0, le=1)
     """The least duty at which the pump keeps turning."""
+    pump_pwm_hz: float = Field(default=200, ge=50, le=1000)
+    """Both GPIO libraries make PWM in software, which is too uneven above this range."""
+
+
+class Serial(Section):
+    port: _Text
+    baud: int = Field(default=115200, gt=0)
 
 
 class Board(Section):
     format: Literal[1]
-    name: str
-    backend: Literal["sim"]
-    sample_rate_hz: float = Field(200, ge=100, le=1000)
+    name: _Text = Field(max_length=60)
+    backend: Literal["sim", "pi"]
+    sample_rate_hz: float = Field(default=200, ge=100, le=1000)
+    model: Path | None = None
+    """A trained model. The file gives it relative to itself."""
+    bluetooth: _Text | None = None
+    """A Bumble transport, such as `usb:0`."""
     limits: Limits = Limits()
     pneumatics: Pneumatics = Pneumatics()
+    pins: Pins | None = None
+    sensor: Sensor | None = Field(default=None, discriminator="chip")
+    serial: Serial | None = None
+
+    def wiring(self) -> tuple[Pins, Sensor]:
+        """The pins and the sensor, for code that makes sense only on a Pi board."""
+        if self.pins is None or self.sensor is None:
+            raise BoardError(
+                f"Board '{self.name}' has no pins or chips. Name a Pi board, such as pi-mcp3208."
+            )
+        return self.pins, self.sensor
+
+    @field_validator("model")
+    @classmethod
+    def _beside_the_file(cls, model: Path | None, info: ValidationInfo) -> Path | None:
+        if model is None or info.context is None:
+            return model
+        return Path(info.context["folder"], _printable(str(model))).resolve()
+
+    @model_validator(mode="after")
+    def _wired_as_its_backend_needs(self) -> Self:
+        for key, section in (("pins", self.pins), ("sensor", self.sensor)):
+            if self.backend == "pi" and section is None:
+                raise ValueError(f"{key}: a Pi board needs this section")
+            if self.backend == "sim" and section is not None:
+                raise ValueError(f'{key}: only a board with backend = "pi" has this section')
+        return self
+
+    @model_validator(mode="after")
+    def _sensor_keeps_up(self) -> Self:
+        sensor, limit_mmhg = self.sensor, self.limits.max_cuff_mmhg
+        if sensor and sensor.clips_at_mmhg < limit_mmhg:
+            raise ValueError(
+                f"sensor: it clips at {sensor.clips_at_mmhg:.0f} mmHg, so it would never show "
+                f"limits.max_cuff_mmhg = {limit_mmhg:g}. Lower the limit or widen the range"
+            )
+        if sensor and self.sample_rate_hz > sensor.max_sample_rate_hz:
+            raise ValueError(
+                f"sample_rate_hz: the {sensor.chip} gives at most {sensor.max_sample_rate_hz:g}"
+            )
+        return self
 
 
 def board_names() -> list[str]:
@@ -44,27 +112,55 @@ def board_names() -> list[str]:
     return sorted(file.name.removesuffix(".toml") for file in files if file.name.endswith(".toml"))
 
 
+def board_path(name_or_path: str | Path) -> Path:
+    """Where a shipped board is kept, or else the path as given."""
+    if name_or_path in board_names():
+        return Path(str(resources.files("boards") / f"{name_or_path}.toml"))
+    return Path(name_or_path)
+
+
 def load_board(name_or_path: str | Path) -> Board:
     """A shipped board by its name, or a user's own by its path."""
-    shipped = name_or_path in board_names()
-    file = resources.files("boards") / f"{name_or_path}.toml" if shipped else Path(name_or_path)
+    path, label = board_path(name_or_path), repr(str(name_or_path))
     try:
-        return Board.model_validate(tomllib.loads(decode(file.read_bytes())))
+        with path.open("rb") as file:
+            raw = file.read(_MAX_FILE_BYTES + 1)
+        if len(raw) > _MAX_FILE_BYTES:
+            raise ValueError("it is far too long for a board file")
+        table = _in_lower_case(tomllib.loads(decode(raw)))
+        return Board.model_validate(table, context={"folder": path.parent})
     except OSError as error:
         raise BoardError(
-            f"Cannot open board '{name_or_path}': {error.strerror}. "
+            f"Cannot open board {label}: {error.strerror}. "
             f"Give the path of a board file, or one of: {', '.join(board_names())}."
         ) from error
-    except tomllib.TOMLDecodeError as error:
-        raise BoardError(f"Board '{name_or_path}' is not valid TOML: {error}.") from error
     except ValidationError as error:
-        raise BoardError(f"Board '{name_or_path}': {_describe(error)}.") from error
+        raise BoardError(f"Board {label}: {_describe(error)}.") from error
+    except (ValueError, RecursionError) as error:
+        raise BoardError(f"Board {label} is not valid TOML: {error}.") from error
+
+
+def _in_lower_case(table: dict[str, Any]) -> dict[str, Any]:
+    lowered: dict[str, Any] = {}
+    for written, value in table.items():
+        key = written.lower()
+        if key in lowered:
+            raise ValueError(f"{key!r} is given twice")
+        if isinstance(value, dict):
+            value = _in_lower_case(value)
+        elif isinstance(value, str) and key in _KEYS_OF_CHOICES:
+            value = value.lower()
+        lowered[key] = value
+    return lowered
 
 
 def _describe(error: ValidationError) -> str:
     problems = []
     for problem in error.errors():
-        key = ".".join(map(str, problem["loc"]))
+        keys = list(map(str, problem["loc"]))
+        if keys[:1] == ["sensor"]:
+            del keys[1:2]  # pydantic puts the chip's name here, which is not a key
         cause = "unknown key" if problem["type"] == "extra_forbidden" else problem["msg"]
-        problems.append(f"{key}: {cause}")
-    return "; ".join(problems)
+        cause = cause.removeprefix("Value error, ")
+        problems.append(f"{'.'.join(keys)}: {cause}" if keys else cause)
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in "; ".join(problems))

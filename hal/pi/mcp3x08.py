@@ -1,0 +1,60 @@
+"""The Microchip MCP3008 (DS21295) and MCP3208 (DS21298), and the signals on their channels."""
+
+from hal.errors import SensorError
+from hal.pi.bus import Link, analog_mmhg
+from hal.pi.libraries import Spi
+from hal.wiring import EcgChannel, McpSensor
+
+_BITS = {"mcp3008": 10, "mcp3208": 12}
+_CLOCK_HZ = 500_000  # half the MCP3208's limit at 2.7 V; no figure is given for 3.3 V
+_START_SINGLE_ENDED = 0b11000  # then the channel, in the low three bits
+_MAX_SCATTER_SHARE = 0.05  # within one burst: 20 mmHg in under a millisecond is not air
+
+
+class Mcp3x08:
+    def __init__(self, spi: Spi, chip: str) -> None:
+        self._link = Link(spi, chip.upper(), mode=0, clock_hz=_CLOCK_HZ)
+        self._codes = 1 << _BITS[chip]
+        # Section 6.1: a sampling clock and a null bit follow the command. Leading zeros make
+        # the result end with the frame.
+        self._frames = [
+            ((_START_SINGLE_ENDED | channel) << (2 + _BITS[chip])).to_bytes(3)
+            for channel in range(8)
+        ]
+
+    def read_share(self, channel: int, conversions: int = 1) -> float:
+        """The mean of a burst of conversions, as a share of the reference."""
+        codes = [self._convert(channel) for _ in range(conversions)]
+        if max(codes) - min(codes) > _MAX_SCATTER_SHARE * self._codes:
+            raise SensorError(
+                f"Channel {channel} of the converter jumps between {min(codes)} and {max(codes)}. "
+                "Its input is probably floating. Check the sensor's wiring and the ground."
+            )
+        return sum(codes) / conversions / self._codes
+
+    def _convert(self, channel: int) -> int:
+        _, high, low = self._link.exchange(self._frames[channel])
+        word = high << 8 | low
+        if word & self._codes:
+            raise self._link.no_answer("its null bit is set")
+        return word % self._codes  # The bits before the null bit float.
+
+
+class McpPressure:
+    def __init__(self, chip: Mcp3x08, sensor: McpSensor) -> None:
+        self._chip = chip
+        self._sensor = sensor
+
+    def read_mmhg(self) -> float:
+        sensor = self._sensor
+        return analog_mmhg(sensor, self._chip.read_share(sensor.channel, sensor.oversampling))
+
+
+class McpEcg:
+    def __init__(self, chip: Mcp3x08, sensor: McpSensor, ecg: EcgChannel) -> None:
+        self._chip = chip
+        self._channel = ecg.channel
+        self._full_scale_mv = 1000 * sensor.reference_v / ecg.gain
+
+    def read_mv(self) -> float:
+        return (self._chip.read_share(self._channel) - 0.5) * self._full_scale_mv

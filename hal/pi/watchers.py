@@ -1,0 +1,92 @@
+"""The control process's side of the two things that watch it: the guardian and systemd."""
+
+import math
+import os
+import select
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from hal.errors import HardwareError
+from hal.pi import guardian
+from hal.pi.pins import Watcher
+from hal.wiring import Pins
+
+_GUARDIAN_START_S = 20.0  # Python starts slowly from a busy SD card
+_GUARDIAN_EXIT_S = 2.0
+
+WATCHDOG_ON_S = 2
+WATCHDOG_OFF_S = 90  # long enough for a Pi Zero to import scipy and analyse a recording
+_WATCHDOG_FEED_S = 0.25
+
+
+@contextmanager
+def start_guardian(pins: Pins) -> Iterator[Watcher]:
+    """Yields once the guardian is watching. If an output is on at exit, it kills this process."""
+    arguments = map(str, (os.getpid(), pins.pump, pins.valve))
+    process = subprocess.Popen(
+        [sys.executable, "-P", guardian.__file__, "watch", *arguments],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        bufsize=0,
+        start_new_session=True,  # out of reach of Ctrl-C, Ctrl-Z and a closing terminal
+    )
+    assert process.stdin and process.stdout  # noqa: PT018
+    pipe = process.stdin.fileno()
+
+    def tell(outputs_on: bool) -> None:
+        try:
+            os.write(pipe, guardian.ON if outputs_on else guardian.OFF)
+        except OSError as error:
+            if outputs_on:  # Nothing may get in the way of switching off.
+                raise HardwareError(
+                    "The guardian process has gone, so nothing would vent the cuff after a "
+                    "crash. Start cuffware again."
+                ) from error
+
+    try:
+        os.set_blocking(pipe, False)
+        spoke = select.select([process.stdout], [], [], _GUARDIAN_START_S)[0]
+        if not spoke or process.stdout.read(1) != guardian.READY:
+            process.kill()
+            raise HardwareError(
+                "The guardian process did not start, and the pump may not run without it. "
+                f"Check that '{sys.executable}' can import RPi.GPIO."
+            )
+        yield tell
+    finally:
+        process.stdin.close()
+        process.stdout.close()
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(_GUARDIAN_EXIT_S)
+
+
+@contextmanager
+def systemd_watchdog() -> Iterator[Watcher]:
+    """sd_notify(3). The watchdog is short while an output is on. Outside systemd it is idle."""
+    address = os.environ.get("NOTIFY_SOCKET")
+    if not address:
+        yield lambda outputs_on: None
+        return
+    if address.startswith("@"):
+        address = "\0" + address[1:]  # the abstract namespace
+    told_on: bool | None = None
+    told_s = -math.inf
+
+    def tell(outputs_on: bool) -> None:
+        nonlocal told_on, told_s
+        lines = ["READY=1"] if told_on is None else []
+        if outputs_on != told_on:
+            period_s = WATCHDOG_ON_S if outputs_on else WATCHDOG_OFF_S
+            lines.append(f"WATCHDOG_USEC={period_s * 1_000_000}")
+        if lines or time.monotonic() - told_s >= _WATCHDOG_FEED_S:
+            with suppress(OSError):  # If systemd is busy, the next tick says it again.
+                channel.sendto("\n".join([*lines, "WATCHDOG=1"]).encode(), address)
+                told_on, told_s = outputs_on, time.monotonic()
+
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as channel:
+        channel.setblocking(False)
+        yield tell
