@@ -10,6 +10,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+# "surrogateescape" turns a byte that is not UTF-8 into the character 0xDC00 + byte.
+_STRAY_BYTES = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(0x80, 0x100)
+}
 
 
 def decode(raw: bytes) -> str:
@@ -26,8 +30,6 @@ def _characters(raw: bytes) -> str:
     for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
         if head[offset::2].count(0) > len(head) / 4:
             return raw.decode(encoding, errors="replace")
-    try:
-        return raw.decode("utf-8")
-    except UnicodeDecodeError:
-        # Digits and separators are the same in every Windows code page.
-        return raw.decode("cp1252", errors="replace")
+    # Each byte that is not UTF-8 is taken as Western Windows text, so that noise at the start of
+    # a serial log spoils nothing after it. Digits and separators are the same in every code page.
+    return raw.decode("utf-8", errors="surrogateescape").translate(_STRAY_BYTES)

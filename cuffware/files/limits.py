@@ -1,16 +1,25 @@
-"""How large a file may be. A measurement takes about a minute, and 1 MB at 1 kHz."""
+"""How large a file may be. A measurement takes about a minute, which is 1 MB at 1 kHz."""
 
 from cuffware.errors import InputError
 
 MAX_FILE_BYTES = 64_000_000  # on disk, and again once unpacked
 MAX_ROWS = 2_000_000  # half an hour at 1 kHz
+MAX_PREAMBLE_ROWS = 2000  # titles and boot messages above the data
+MAX_CELLS = 8_000_000
+MAX_COLUMNS = 256
+MAX_CELL_CHARACTERS = 200  # Longer text is neither a value nor a name.
 MAX_DURATION_S = 3600.0
-
-_CURE = "Cut out one measurement and save that."
 
 
 def check_size(size_bytes: int) -> None:
-    if size_bytes > MAX_FILE_BYTES:
+    """Refuse a file that is too large, packed or unpacked."""
+    check_count(size_bytes, MAX_FILE_BYTES, "bytes")
+
+
+def check_count(count: int, limit: int, things: str) -> None:
+    """Refuse a file with too many of something."""
+    if count > limit:
         raise InputError(
-            f"The file holds more than the limit of {MAX_FILE_BYTES / 1e6:g} MB. {_CURE}"
+            f"The file holds more than the limit of {limit:,} {things}. "
+            "Cut out one measurement and save that."
         )

@@ -1,0 +1,89 @@
+"""MATLAB files of versions 5 to 7: named vectors, a matrix, or a struct of either."""
+
+import io
+import math
+import struct
+import zlib
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from cuffware.errors import InputError
+from cuffware.files.columns import Column, Sheet
+from cuffware.files.formats import parsing
+from cuffware.files.labels import words
+from cuffware.files.limits import (
+    MAX_CELLS,
+    MAX_COLUMNS,
+    MAX_FILE_BYTES,
+    MAX_ROWS,
+    check_count,
+    check_size,
+)
+from firmware.recording import Floats
+
+# From "MAT-File Format" by MathWorks: the header ends in a byte-order mark, and each variable
+# that follows begins with its type and its length.
+_HEADER_BYTES = 128
+_TAG_BYTES = 8
+_COMPRESSED = 15
+
+_RATE_NAMES = ("fs", "samplerate", "samplingrate", "samplingfrequency", "ratehz", "sampleratehz")
+
+
+def read(raw: bytes) -> Sheet:
+    """Each vector, and each column of each matrix. A scalar such as `fs` gives their rate."""
+    from scipy.io import loadmat, whosmat
+
+    with parsing("a MATLAB file"):
+        _check_unpacked_size(raw)
+        file: Any = io.BytesIO(raw)  # scipy takes an open file, though its stubs say not.
+        listed = whosmat(file)
+        check_count(sum(math.prod(shape) for _, shape, _ in listed), MAX_CELLS, "values")
+        arrays = dict(_arrays(loadmat(file, simplify_cells=True)))
+    rates = (
+        array.item()
+        for name, array in arrays.items()
+        if array.size == 1 and "".join(words(name.rpartition(".")[2])) in _RATE_NAMES
+    )
+    rate_hz = next(rates, None)
+    columns = []
+    for name, array in arrays.items():
+        if array.ndim == 1 and array.size > 1:
+            columns.append(Column(name, array, rate_hz=rate_hz))
+        elif array.ndim == 2:
+            check_count(min(array.shape), MAX_COLUMNS, "columns")
+            # A matrix's name cannot say which of its columns is which.
+            signals = array.T if len(array) >= array.shape[1] else array
+            columns += [Column("", signal, rate_hz=rate_hz) for signal in signals]
+    if not columns:
+        raise InputError("The file holds no vector or matrix of numbers. Save the samples as one.")
+    check_count(len(columns), MAX_COLUMNS, "columns")
+    check_count(max(len(column.values) for column in columns), MAX_ROWS, "samples")
+    return Sheet(columns, preamble=" ".join(arrays))
+
+
+def _arrays(variables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Floats]]:
+    for name, value in variables.items():
+        if isinstance(value, dict):
+            yield from _arrays(value, f"{prefix}{name}.")
+        elif isinstance(value, np.ndarray | float | int) and not name.startswith("__"):
+            array = np.asarray(value)
+            if array.dtype.kind in "iuf":
+                yield prefix + name, array.astype(np.float64)
+
+
+def _check_unpacked_size(raw: bytes) -> None:
+    """scipy unpacks whatever it is given, so first unpack no more than the limit."""
+    byte_order = "<" if raw[_HEADER_BYTES - 2 : _HEADER_BYTES] == b"IM" else ">"
+    offset, unpacked_bytes = _HEADER_BYTES, 0
+    while offset + _TAG_BYTES <= len(raw):
+        kind, length = struct.unpack_from(f"{byte_order}II", raw, offset)
+        if length == 0:
+            raise ValueError("a variable has no length")
+        offset += _TAG_BYTES + length
+        if kind == _COMPRESSED:
+            packed = raw[offset - length : offset]
+            unpacked_bytes += len(zlib.decompressobj().decompress(packed, MAX_FILE_BYTES + 1))
+            check_size(unpacked_bytes)

@@ -1,0 +1,147 @@
+"""Time stamps to seconds that rise strictly. Gaps stay gaps, and a unit is never a mere guess."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import pairwise
+
+import numpy as np
+
+from cuffware.errors import InputError
+from cuffware.files.columns import Column, Sheet
+from cuffware.files.labels import UNITS_PER_SECOND
+from cuffware.files.limits import MAX_DURATION_S
+from firmware.recording import Floats
+
+MAX_RATE_HZ = 100_000.0
+# Cuffs are sampled at these rates. They span less than 1000 to 1, so at most one unit can fit.
+_USUAL_RATES_HZ = (15.0, 5000.0)
+_DAY_S = 86_400.0
+_GAP_STEPS = 3.0  # An interval this many times the usual one is a gap, and not jitter.
+_FRAGMENT_STEPS = 50
+_CLOCK_AGREEMENT = 0.1
+
+_CURE = "Give --rate to space the samples evenly."
+
+
+def sample_times(
+    sheet: Sheet, pressure: Column, candidates: Sequence[Column], rate_hz: float | None
+) -> Floats:
+    """The time of each value in `pressure`, or NaN. A rate from the user overrides the file."""
+    length = len(pressure.values)
+    if rate_hz is not None:
+        return (_ticks(candidates[0].values) if candidates else np.arange(length)) / rate_hz
+    if pressure.rate_hz is not None and not any(_is_stated(column) for column in candidates):
+        if not 1 / MAX_DURATION_S <= pressure.rate_hz <= MAX_RATE_HZ:
+            raise InputError(f"The file gives a sample rate of {pressure.rate_hz:g} Hz. {_CURE}")
+        return np.arange(length) / pressure.rate_hz
+    if not candidates:
+        raise InputError("The file has no time column. Give --rate, in samples per second.")
+    # The device's own stamps beat a computer's clock, unless the two disagree.
+    clocks = [column for column in candidates if column.is_clock]
+    for column in candidates[:-1]:
+        with suppress(InputError):
+            seconds = _seconds(sheet, column)
+            if not clocks or _is_stated(column) or _agree(seconds, _seconds(sheet, clocks[0])):
+                return seconds
+        if _is_stated(column):
+            return _seconds(sheet, column)  # Raises again: its fault is the one to report.
+    return _seconds(sheet, candidates[-1])
+
+
+def _is_stated(column: Column) -> bool:
+    return column.is_clock or column.label.unit in UNITS_PER_SECOND
+
+
+def _agree(seconds: Floats, clock_s: Floats) -> bool:
+    span_s, clock_span_s = (np.nanmax(times) - np.nanmin(times) for times in (seconds, clock_s))
+    return bool(abs(span_s - clock_span_s) <= _CLOCK_AGREEMENT * clock_span_s)
+
+
+def _ticks(stamps: Floats) -> Floats:
+    """Sample numbers, which skip where stamps that are otherwise steady show lost samples."""
+    counts = np.ones(len(stamps))
+    steps = np.diff(stamps)
+    if steps.size and np.all(steps > 0):
+        ratios = steps / np.median(steps)
+        if np.mean(np.abs(ratios - 1) < 0.25) > 0.9:
+            counts[1:] = np.where(ratios > 1.75, np.round(ratios), 1)
+    return np.cumsum(counts) - 1
+
+
+def _seconds(sheet: Sheet, column: Column) -> Floats:
+    subject = f"The time in column {sheet.describe(column)}"
+    known = np.flatnonzero(np.isfinite(column.values))
+    if column.flaw or len(known) < len(column.values) / 2:
+        raise InputError(f"{subject} {column.flaw or 'is mostly blank'}. {_CURE}")
+    stamps = column.values[known]
+    if len(stamps) < 2:
+        return column.values * 0
+    if column.is_clock:
+        stamps = np.unwrap(stamps, period=_DAY_S)
+    if np.all(np.diff(stamps) <= 0):  # The newest sample comes first.
+        known, stamps = known[::-1], stamps[::-1]
+    if (falls := np.flatnonzero(np.diff(stamps) < 0)).size:
+        raise InputError(
+            f"{subject} goes back at {sheet.locate(known[falls[0] + 1])}. "
+            "Keep one measurement to a file, or give --rate to space the samples evenly."
+        )
+    if stamps[0] == stamps[-1]:
+        raise InputError(f"{subject} never changes. {_CURE}")
+
+    step = _usual_step(stamps)
+    per_second = 1.0 if column.is_clock else UNITS_PER_SECOND.get(column.label.unit)
+    per_second = per_second or _only_fitting_unit(step)
+    if per_second is None:
+        raise InputError(f"{subject} has no unit, and steps of {step:g} do not tell it. {_CURE}")
+    if per_second / step > MAX_RATE_HZ:
+        raise InputError(f"{subject} gives {per_second / step:.3g} samples a second. {_CURE}")
+    if not column.name and stamps[1] - stamps[0] > _FRAGMENT_STEPS * step:
+        known, stamps = known[1:], stamps[1:]  # The log began in the middle of the first stamp.
+    # Seconds near zero stay exactly as written. Others count from the first sample.
+    if column.is_clock or per_second != 1 or abs(stamps[0]) > MAX_DURATION_S:
+        stamps = np.round((stamps - stamps[0]) / per_second, 6)
+    seconds = np.full(len(column.values), np.nan)
+    seconds[known] = _spread(stamps)
+    return seconds
+
+
+def _usual_step(stamps: Floats) -> float:
+    """The typical time from one sample to the next, even where several share a stamp."""
+    distinct, counts = np.unique(stamps, return_counts=True)
+    return float(np.median(np.diff(distinct) / counts[:-1]))
+
+
+def _only_fitting_unit(step: float) -> float | None:
+    if step == 1:  # Milliseconds at 1 kHz, or just the sample's number.
+        return None
+    slowest, fastest = _USUAL_RATES_HZ
+    return next((unit for unit in (1.0, 1e3, 1e6, 1e9) if slowest <= unit / step <= fastest), None)
+
+
+def _spread(stamps: Floats) -> Floats:
+    """Give samples that share a stamp a time each, up to the next stamp but not across a gap."""
+    distinct, starts, counts = np.unique(stamps, return_index=True, return_counts=True)
+    if len(distinct) in (1, len(stamps)):
+        return stamps
+    usual_step = _usual_step(stamps)
+    intervals = np.diff(distinct, append=np.inf)
+    tick = float(np.median(intervals[:-1]))
+    gaps = intervals > counts * usual_step + (_GAP_STEPS - 1) * tick
+    steps = np.where(gaps, usual_step, intervals / counts)
+    places = np.arange(len(stamps)) - np.repeat(starts, counts)
+    spread: Floats = stamps + places * np.repeat(steps, counts)
+    if np.median(counts) == 1:
+        return spread
+    # Stamps this coarse say less about the spacing than an even rate does, wherever one fits.
+    even = spread.copy()
+    for start, end in pairwise([0, *(starts + counts)[gaps]]):
+        even[start:end] = _evened(spread[start:end], tick)
+    return even + (stamps[0] - even[0]) if np.all(np.diff(even) > 0) else spread
+
+
+def _evened(times: Floats, tolerance: float) -> Floats:
+    if len(times) < 3:
+        return times
+    index = np.arange(len(times))
+    line = np.polyval(np.polyfit(index, times, 1), index).astype(np.float64)
+    return line if np.abs(line - times).max() <= 2 * tolerance else times
