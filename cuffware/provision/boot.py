@@ -1,0 +1,42 @@
+"""Edits to the Pi's two boot files. Making an edit twice changes nothing more."""
+
+import re
+
+from hal.board import Board
+
+_BEGIN = "# Begin cuffware. 'cuffware provision' rewrites this block."
+_END = "# End cuffware."
+_BLOCK = re.compile(f"^{re.escape(_BEGIN)}$.*?^{re.escape(_END)}$", re.MULTILINE | re.DOTALL)
+
+_OWN_UARTS = ("serial0", "ttyAMA0", "ttyS0")
+_UART_CONSOLE = re.compile(rf"(?<!\S)console=({'|'.join(_OWN_UARTS)})(,\S*)?(?!\S) *")
+
+
+def uses_own_uart(board: Board) -> bool:
+    return board.serial is not None and board.serial.port.removeprefix("/dev/") in _OWN_UARTS
+
+
+def edit_config(text: str, board: Board) -> str:
+    """config.txt with the board's block in it. Every other line is left as it is."""
+    pins, _ = board.wiring()
+    lines = [
+        _BEGIN,
+        "[all]",  # The file may end inside a section for one model of Pi.
+        "dtparam=spi=on",
+        f"gpio={pins.pump},{pins.valve}=op,dl,pd",  # output, driven low, pulled down
+        "dtparam=strict_gpiod",  # The kernel lets go of a dead process's pins.
+    ]
+    if uses_own_uart(board):
+        lines += ["enable_uart=1", "dtparam=uart0=on"]  # The second is for a Pi 5.
+    block = "\n".join([*lines, _END])
+
+    newline = "\r\n" if "\r\n" in text else "\n"
+    text, found = _BLOCK.subn(block, text.replace(newline, "\n"))
+    if not found:
+        text = text.removesuffix("\n") + f"\n\n{block}\n"
+    return text.replace("\n", newline)
+
+
+def edit_cmdline(text: str) -> str:
+    """cmdline.txt without a console on the UART, which would talk over the firmware."""
+    return _UART_CONSOLE.sub("", text)
