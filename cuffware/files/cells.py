@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 
 from cuffware.files.labels import UNITS
 from cuffware.files.limits import MAX_CELL_CHARACTERS
@@ -17,6 +18,8 @@ CLOCK_PATTERN = (
 _CLOCK = re.compile(CLOCK_PATTERN)
 _TRAILING_UNIT = re.compile(rf"(?<=\d)\s?({UNIT_PATTERN})\s*$")
 _GROUPED = re.compile(r"[+-]?\d{1,3}([ ',.])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_UP_TO_THOUSANDS = re.compile(r"-?(0|[1-9]\d{0,2}([.,]\d{3})*)|[^\d]*")
+_MIN_GROUPED_CELLS = 5  # Fewer could have three decimals each by chance.
 _ACCOUNTING_NEGATIVE = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
 _WRAPPING = " \t\"'=[]\u200b\ufeff"  # Spreadsheets guard text with ' or ="", and lists have [].
 _MISSING = frozenset(
@@ -48,6 +51,15 @@ def number(cell: str) -> float:
         return float(cell.replace(",", "."))
     except ValueError:
         return math.nan
+
+
+def groups_thousands(column: Sequence[str]) -> bool:
+    """Whether `1,204` is a thousand and more, as it is among `987` and never `12,5`."""
+    if not all(_UP_TO_THOUSANDS.fullmatch(cell) for cell in column):
+        return False
+    marked = sum("," in cell or "." in cell for cell in column)
+    plain = sum(len(cell) == 3 and cell.isdigit() for cell in column)
+    return marked >= _MIN_GROUPED_CELLS and plain > 0
 
 
 def clock_s(cell: str) -> float:

@@ -143,6 +143,8 @@ def _mended(row: Sequence[str], width: int, length: int) -> Sequence[str]:
 
 
 def _parse(name: str, texts: Sequence[str]) -> Column:
+    if cells.groups_thousands(texts):
+        texts = [cell.replace(",", "").replace(".", "") for cell in texts]
     try:
         return Column(name, np.array(texts, dtype=np.float64))
     except ValueError:

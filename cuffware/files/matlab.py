@@ -1,46 +1,29 @@
 """MATLAB files of versions 5 to 7: named vectors, a matrix, or a struct of either."""
 
 import io
-import math
-import struct
-import zlib
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from cuffware.errors import InputError
+from cuffware.files import matlab_check
 from cuffware.files.columns import Column, Sheet
 from cuffware.files.formats import parsing
 from cuffware.files.labels import words
-from cuffware.files.limits import (
-    MAX_CELLS,
-    MAX_COLUMNS,
-    MAX_FILE_BYTES,
-    MAX_ROWS,
-    check_count,
-    check_size,
-)
+from cuffware.files.limits import MAX_COLUMNS, MAX_ROWS, check_count
 from firmware.recording import Floats
-
-# From "MAT-File Format" by MathWorks: the header ends in a byte-order mark, and each variable
-# that follows begins with its type and its length.
-_HEADER_BYTES = 128
-_TAG_BYTES = 8
-_COMPRESSED = 15
 
 _RATE_NAMES = ("fs", "samplerate", "samplingrate", "samplingfrequency", "ratehz", "sampleratehz")
 
 
 def read(raw: bytes) -> Sheet:
     """Each vector, and each column of each matrix. A scalar such as `fs` gives their rate."""
-    from scipy.io import loadmat, whosmat
+    from scipy.io import loadmat
 
     with parsing("a MATLAB file"):
-        _check_unpacked_size(raw)
+        matlab_check.check(raw)
         file: Any = io.BytesIO(raw)  # scipy takes an open file, though its stubs say not.
-        listed = whosmat(file)
-        check_count(sum(math.prod(shape) for _, shape, _ in listed), MAX_CELLS, "values")
         arrays = dict(_arrays(loadmat(file, simplify_cells=True)))
     rates = (
         array.item()
@@ -72,18 +55,3 @@ def _arrays(variables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[st
             array = np.asarray(value)
             if array.dtype.kind in "iuf":
                 yield prefix + name, array.astype(np.float64)
-
-
-def _check_unpacked_size(raw: bytes) -> None:
-    """scipy unpacks whatever it is given, so first unpack no more than the limit."""
-    byte_order = "<" if raw[_HEADER_BYTES - 2 : _HEADER_BYTES] == b"IM" else ">"
-    offset, unpacked_bytes = _HEADER_BYTES, 0
-    while offset + _TAG_BYTES <= len(raw):
-        kind, length = struct.unpack_from(f"{byte_order}II", raw, offset)
-        if length == 0:
-            raise ValueError("a variable has no length")
-        offset += _TAG_BYTES + length
-        if kind == _COMPRESSED:
-            packed = raw[offset - length : offset]
-            unpacked_bytes += len(zlib.decompressobj().decompress(packed, MAX_FILE_BYTES + 1))
-            check_size(unpacked_bytes)

@@ -104,6 +104,17 @@ def test_a_file_cut_short_is_refused(tmp_path, make):
     assert_refused(saved(tmp_path, make()[:400]), "damaged")
 
 
+@pytest.mark.parametrize(
+    ("offset", "byte", "message"),
+    [(176, 99, "damaged"), (145, 8, "damaged"), (163, 127, "limit")],
+    ids=["unknown type", "complex with one part", "huge shape"],
+)
+def test_matlab_tags_that_scipy_would_trust(tmp_path, offset, byte, message):
+    raw = bytearray(mat({"p": CUFF_MMHG, "t": TIME_S}))
+    raw[offset] = byte
+    assert_refused(saved(tmp_path, bytes(raw)), message)
+
+
 def test_small_files_that_unpack_past_the_limit_are_refused(tmp_path):
     zeros = bytes(limits.MAX_FILE_BYTES + 1)
     packed = zlib.compress(zeros, 1)

@@ -72,6 +72,7 @@ TIMED = {
     "first line cut": lines("{},{}", [92, *MILLIS], [170, *CUFF_MMHG]),
     "µs, unlabelled": lines("{},{}", MILLIS * 1000, CUFF_MMHG),
     "µs, grouped": "time_us;cuff\n" + lines("{:,};{}", MILLIS * 1000, CUFF_MMHG),
+    "ms, grouped": "time_ms;cuff\n" + lines("{:,};{}", MILLIS - 5012, CUFF_MMHG),
     "Unix time": "timestamp,cuff\n" + lines("{:.3f},{}", TIME_S + 1.74e9, CUFF_MMHG),
     "clock": "Time,Pressure\n" + lines("{},{}", CLOCK, CUFF_MMHG),
     "date and clock": lines("2025-03-01 {} {}", CLOCK, CUFF_MMHG),

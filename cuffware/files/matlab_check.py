@@ -1,0 +1,72 @@
+"""A walk over a MATLAB file's tags before scipy reads it.
+
+scipy trusts the tags: it unpacks and allocates whatever they say, and a damaged one can crash the
+interpreter. The layout and numbers are from "MAT-File Format" by MathWorks, chapter 1.
+"""
+
+import math
+import struct
+import zlib
+from collections.abc import Iterator
+
+from cuffware.files.limits import MAX_CELLS, MAX_FILE_BYTES, check_count, check_size
+
+_HEADER_BYTES = 128  # The last two give the byte order.
+_TAG_BYTES = 8
+_MATRIX, _COMPRESSED = 14, 15
+_DATA_TYPES = frozenset((1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18))
+_CONTAINER_CLASSES = (1, 2, 3, 16, 17)  # cell, struct, object, function, opaque
+_SPARSE_CLASS, _OPAQUE_CLASS = 5, 17
+_COMPLEX_FLAG = 0x800
+
+
+def check(raw: bytes) -> None:
+    """Raise InputError for a file past the limits, and some other error for a damaged one."""
+    order = "<" if raw[_HEADER_BYTES - 2 : _HEADER_BYTES] == b"IM" else ">"
+    unpacked_bytes = values = 0
+    for kind, body in _elements(memoryview(raw)[_HEADER_BYTES:], order):
+        if kind == _COMPRESSED:
+            unpacked = zlib.decompressobj().decompress(body, MAX_FILE_BYTES + 1)
+            unpacked_bytes += len(unpacked)
+            check_size(unpacked_bytes)
+            kind, body = next(_elements(memoryview(unpacked), order))
+        if kind != _MATRIX:
+            raise ValueError("a variable is not a matrix")
+        values += _count_values(body, order)
+        check_count(values, MAX_CELLS, "values")
+
+
+def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
+    while len(data) >= _TAG_BYTES:
+        kind, length = struct.unpack_from(f"{order}II", data)
+        if kind >> 16:  # A small element has its length and its data inside the tag.
+            yield kind & 0xFFFF, data[4 : 4 + (kind >> 16)]
+            data = data[_TAG_BYTES:]
+            continue
+        if kind == 0 or _TAG_BYTES + length > len(data):
+            raise ValueError("an element is blank or cut short")
+        yield kind, data[_TAG_BYTES : _TAG_BYTES + length]
+        padding = 0 if kind == _COMPRESSED else -length % _TAG_BYTES
+        data = data[_TAG_BYTES + length + padding :]
+
+
+def _count_values(matrix: memoryview, order: str) -> int:
+    """How many values a matrix and those inside it claim to hold."""
+    if not matrix:
+        return 0
+    parts = list(_elements(matrix, order))
+    flags, _ = struct.unpack(f"{order}II", parts[0][1])
+    matrix_class = flags & 0xFF
+    inner = [body for kind, body in parts if kind not in _DATA_TYPES]
+    if matrix_class in _CONTAINER_CLASSES:
+        sound = all(kind in _DATA_TYPES or kind == _MATRIX for kind, _ in parts)
+    else:
+        # Flags, shape, name and values; two more if sparse, and one more if complex.
+        expected = 4 + 2 * (matrix_class == _SPARSE_CLASS) + bool(flags & _COMPLEX_FLAG)
+        sound = not inner and len(parts) == expected
+    shape = [1]
+    if matrix_class != _OPAQUE_CLASS:
+        shape = [size for (size,) in struct.iter_unpack(f"{order}I", parts[1][1])]
+    if not sound or not shape:
+        raise ValueError("a matrix has the wrong parts")
+    return math.prod(shape) + sum(_count_values(body, order) for body in inner)
