@@ -47,10 +47,6 @@ class Pins(Section):
     button: _Pin
     heartbeat: _Pin | None = None
 
-    @property
-    def in_use(self) -> list[int]:
-        return [pin for _, pin in self if pin is not None]
-
     @model_validator(mode="after")
     def _each_used_once(self) -> Self:
         _check_distinct("GPIO", {f"pins.{key}": pin for key, pin in self})

@@ -8,6 +8,7 @@ from typing import cast
 
 from hal.errors import HardwareError
 from hal.pi.libraries import Gpio, Spi
+from hal.wiring import Pins
 
 _MODEL = Path("/proc/device-tree/model")
 
@@ -75,14 +76,17 @@ def open_spi(chip_select: int) -> Iterator[Spi]:
         yield spi
 
 
-def probe_pins(gpio: Gpio, pins: list[int]) -> None:
-    """Claim each pin as an input and give it back. That shows any trouble, and drives nothing."""
+def probe_pins(gpio: Gpio, pins: Pins) -> None:
+    """Claim each pin, which shows any trouble. The gates are kept, and low."""
     try:
         gpio.setwarnings(False)
         gpio.setmode(gpio.BCM)
-        for pin in pins:
-            gpio.setup(pin, gpio.IN)
-            gpio.cleanup(pin)
+        for gate in (pins.pump, pins.valve):
+            gpio.setup(gate, gpio.OUT, initial=0)
+        for pin in (pins.button, pins.heartbeat):
+            if pin is not None:
+                gpio.setup(pin, gpio.IN)
+                gpio.cleanup(pin)
     except Exception as error:
         cures = (cure for words, cure in _PIN_CURES.items() if words in str(error))
         unknown = f"The GPIO library failed ({error}). {_INSTALL_GPIO}"

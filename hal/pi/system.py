@@ -42,7 +42,7 @@ def open_rig(board: Board) -> Iterator[Rig]:
     gpio = import_gpio()
     span = load_span(board)
     with open_spi(sensor.chip_select) as spi:
-        probe_pins(gpio, pins.in_use)
+        probe_pins(gpio, pins)
         with start_guardian(pins) as tell_guardian, systemd_watchdog() as tell_systemd:
 
             def tell_both(outputs_on: bool) -> None:
@@ -63,7 +63,7 @@ class Finding:
 
 
 def diagnose(board: Board) -> list[Finding]:
-    """Check in turn what open_rig needs, as far as the first failure. It drives nothing."""
+    """Check in turn what open_rig needs, as far as the first failure. Nothing is turned on."""
     pins, sensor = board.wiring()
     findings: list[Finding] = []
 
@@ -84,5 +84,5 @@ def diagnose(board: Board) -> list[Finding]:
                 held.enter_context(open_spi(sensor.chip_select))
         if findings[-1].ok:  # Only while the lock is held, so that a running rig is left alone.
             with checking("GPIO pins", "This user can claim each of the board's pins."):
-                probe_pins(gpio, pins.in_use)
+                probe_pins(gpio, pins)
     return findings

@@ -34,7 +34,7 @@ def start_guardian(pins: Pins) -> Iterator[Watcher]:
         bufsize=0,
         start_new_session=True,  # out of reach of Ctrl-C, Ctrl-Z and a closing terminal
     )
-    assert process.stdin and process.stdout  # noqa: PT018
+    assert process.stdin and process.stdout  # noqa: PT018 (for the type checker)
     pipe = process.stdin.fileno()
 
     def tell(outputs_on: bool) -> None:

@@ -1,0 +1,58 @@
+"""What `make flash` has the Pi do, with a local shell for SSH and recorders for the Pi's tools."""
+
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from cuffware.errors import InputError
+from cuffware.provision.flash import flash
+from hal.board import load_board
+
+pytestmark = pytest.mark.skipif(not shutil.which("sh"), reason="needs a POSIX shell")
+
+LOCAL_SSH = ["sh", "-c", 'shift 2; exec sh -c "$1"', "ssh"]
+
+
+@pytest.fixture
+def cache(tmp_path, monkeypatch):
+    def run(command, *, run=subprocess.run, **options):
+        if command[1:4] != ["-m", "pip", "wheel"]:
+            return run(command, **options)
+        Path(command[command.index("-w") + 1], "cuffware-1.whl").write_text("built")
+        return subprocess.CompletedProcess(command, 0)
+
+    tools = tmp_path / "cuffware/installer/bin"
+    tools.mkdir(parents=True)
+    scripts = {"python3": "", "pip": "", "sudo": '"$@"', "cuffware": 'printf "%s\\n" "$@" >asked'}
+    for name, script in scripts.items():
+        (tools / name).write_text(f"#!/bin/sh\n{script}\n")
+        (tools / name).chmod(0o755)
+    monkeypatch.setenv("PATH", str(tools), prepend=":")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    monkeypatch.setattr(subprocess, "run", run)
+    return tmp_path / "cuffware"
+
+
+def test_the_wheel_and_the_board_arrive_and_options_stay_as_typed(cache):
+    flash("pi@cuff", "pi-mpr", ["--root", "a b; $(c)"], LOCAL_SSH)
+    assert (cache / "flash/cuffware-1.whl").read_text() == "built"
+    assert load_board(cache / "flash/board.toml") == load_board("pi-mpr")
+    assert (cache / "asked").read_text().splitlines() == [
+        *("provision", "--board", "flash/board.toml", "--wheel", "flash/cuffware-1.whl"),
+        *("--root", "a b; $(c)"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("host", "ssh", "words"),
+    [
+        ("", LOCAL_SSH, "HOST=user@pi"),
+        ("pi@cuff", ["false"], "Copying to 'pi@cuff' failed"),
+        ("pi@cuff", ["no-such-ssh"], "Cannot run 'no-such-ssh'"),
+    ],
+)
+def test_a_failure_is_one_line(cache, host, ssh, words):
+    with pytest.raises(InputError, match=words):
+        flash(host, "pi-mpr", [], ssh)

@@ -1,0 +1,81 @@
+import re
+
+import pytest
+
+from hal.board import board_names, board_path, load_board
+from hal.errors import BoardError
+
+
+@pytest.fixture
+def edited(tmp_path):
+    def load(old, new, board="pi-mcp3208"):
+        text = board_path(board).read_text()
+        assert old in text
+        (tmp_path / "mine.toml").write_text(text.replace(old, new, 1))
+        return load_board(tmp_path / "mine.toml")
+
+    return load
+
+
+def test_the_shipped_boards_load_under_their_own_names():
+    names = ["pi-ads1220", "pi-mcp3008", "pi-mcp3208", "pi-mpr", "sim"]
+    assert [load_board(name).name for name in board_names()] == names
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("pump = 12", "pump = 12\npmup = 1", "pins.pmup: unknown key"),
+        ("gain = 1100", "gian = 1100", "sensor.ecg.gian: unknown key"),
+        ("button = 27", "button = 13", "pins.valve and pins.button both use GPIO 13"),
+        ("pump = 12", "pump = 6", "pins.pump: GPIO 6 boots high"),
+        ("valve = 13", "valve = 14", "pins.valve: GPIO 14 belongs to the UART"),
+        ("button = 27", "button = 10", "pins.button: GPIO 10 belongs to SPI"),
+        ("pump = 12", "pump = 28", "pins.pump"),
+        ("channel = 2", "channel = 0", "sensor.channel and sensor.ecg.channel both use channel 0"),
+        ("mv_per_mmhg = 7.919", "mv_per_mmhg = 12", "sensor: it clips at 264 mmHg"),
+        ("range_mmhg = 375", "range_mmhg = 259", "limits.max_cuff_mmhg = 300"),
+        ("max_cuff_mmhg = 300", "max_cuff_mmhg = 301", "limits.max_cuff_mmhg"),
+        ("max_cuff_mmhg = 300", "max_cuff_mmhg = nan", "limits.max_cuff_mmhg"),
+        ("max_inflated_s = 180", "max_inflated_s = 181", "limits.max_inflated_s"),
+        ("min_rest_s = 30", "min_rest_s = 29", "limits.min_rest_s"),
+        ("sample_rate_hz = 250", "sample_rate_hz = 501", "sample_rate_hz: the mcp3208"),
+        ('chip = "mcp3208"', 'chip = "mcp9999"', "'ads1220'"),
+        ('backend = "pi"', 'backend = "sim"', "pins: only a board with"),
+        ("format = 1", "format = 2", "format"),
+        ("format = 1", "format = 1\nFORMAT = 1", "'format' is given twice"),
+        ("format = 1", "format = ", "not valid TOML"),
+        ("format = 1", 'format = 1\n"\\u001b[2J" = 1', r"\x1b[2j: unknown key"),
+        ('name = "pi-mcp3208"', 'name = "a\\nb"', "control character"),
+    ],
+)
+def test_a_mistake_is_refused_by_its_key_on_one_line(edited, old, new, words):
+    with pytest.raises(BoardError, match=re.escape(words)) as caught:
+        edited(old, new)
+    assert str(caught.value).isprintable()
+
+
+def test_a_pi_board_needs_its_wiring(edited):
+    with pytest.raises(BoardError, match="pins: a Pi board needs"):
+        edited('backend = "sim"', 'backend = "pi"', "sim")
+
+
+def test_the_keys_for_a_host_a_model_and_bluetooth(edited, tmp_path):
+    keys = 'model = "nets/a.json"\nbluetooth = "usb:0"\nserial.port = "/dev/ttyUSB0"\nformat = 1'
+    board = edited("format = 1", keys)
+    assert board.model == tmp_path.resolve() / "nets/a.json"
+    assert board.bluetooth == "usb:0"
+    assert (board.serial.port, board.serial.baud) == ("/dev/ttyUSB0", 115200)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_encoding_line_ends_and_the_case_of_keys_do_not_matter(tmp_path, encoding):
+    text = board_path("pi-mpr").read_text().replace('"mpr"', '"MPR"') + "# ±3 mmHg\n"
+    text = re.sub(r"(?m)^\[?\w+", lambda key: key[0].upper(), text).replace("\n", "\r\n")
+    (tmp_path / "mine.toml").write_bytes(text.encode(encoding))
+    assert load_board(tmp_path / "mine.toml") == load_board("pi-mpr")
+
+
+def test_a_board_that_is_not_there_lists_those_that_are():
+    with pytest.raises(BoardError, match="one of: pi-ads1220"):
+        load_board("pi-mcp")
