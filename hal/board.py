@@ -1,6 +1,7 @@
 """The board file: a rig described as data. An unknown key or an unsafe value is an error."""
 
 import tomllib
+import unicodedata
 from importlib import resources
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -24,7 +25,7 @@ _KEYS_OF_CHOICES = ("backend", "chip", "transfer_function")  # their values may 
 
 
 def _printable(text: str) -> str:
-    if not text.isprintable():
+    if any(unicodedata.category(character) == "Cc" for character in text):
         raise ValueError(f"{text!r} holds a control character. Remove it")
     return text
 
@@ -127,7 +128,8 @@ def load_board(name_or_path: str | Path) -> Board:
             raw = file.read(_MAX_FILE_BYTES + 1)
         if len(raw) > _MAX_FILE_BYTES:
             raise ValueError("it is far too long for a board file")
-        table = _in_lower_case(tomllib.loads(decode(raw)))
+        text = decode(raw).replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
+        table = _in_lower_case(tomllib.loads(text))
         return Board.model_validate(table, context={"folder": path.parent})
     except OSError as error:
         raise BoardError(

@@ -72,6 +72,7 @@ def test_the_keys_for_a_host_a_model_and_bluetooth(edited, tmp_path):
 def test_encoding_line_ends_and_the_case_of_keys_do_not_matter(tmp_path, encoding):
     text = board_path("pi-mpr").read_text().replace('"mpr"', '"MPR"') + "# ±3 mmHg\n"
     text = re.sub(r"(?m)^\[?\w+", lambda key: key[0].upper(), text).replace("\n", "\r\n")
+    text = text.replace("= ", "=\N{NO-BREAK SPACE}")
     (tmp_path / "mine.toml").write_bytes(text.encode(encoding))
     assert load_board(tmp_path / "mine.toml") == load_board("pi-mpr")
 
