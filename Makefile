@@ -17,6 +17,8 @@ lint: $(DEV_INSTALLED)  ## Check style, types and the direction of imports
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+include boards/flash.mk
+
 clean:  ## Remove the environment and build products
 	rm -rf .venv build dist
 

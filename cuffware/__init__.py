@@ -1,1 +1,52 @@
-"""Open firmware and a simulator for an automatic blood-pressure cuff."""
+"""Open firmware and a simulator for an automatic blood-pressure cuff.
+
+    import cuffware
+    reading = cuffware.measure(patient="150/95", mode="deflation")
+    print(reading.sbp, reading.dbp, reading.trusted)
+
+It is a research prototype, not a medical device.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from cuffware.analyzing import analyze as analyze
+    from cuffware.errors import InputError as InputError
+    from cuffware.figures.reading import plot as plot
+    from cuffware.files import read_recording as read_recording
+    from cuffware.files import write_recording as write_recording
+    from cuffware.measuring import measure as measure
+    from cuffware.results import Measurement as Measurement
+    from firmware.reading import Reading as Reading
+    from firmware.recording import Recording as Recording
+    from hal.errors import BoardError as BoardError
+    from hal.errors import HardwareError as HardwareError
+
+# Each name is imported when first used, so that the command line starts without scipy.
+_HOMES = {
+    "BoardError": "hal.errors",
+    "HardwareError": "hal.errors",
+    "InputError": "cuffware.errors",
+    "Measurement": "cuffware.results",
+    "Reading": "firmware.reading",
+    "Recording": "firmware.recording",
+    "analyze": "cuffware.analyzing",
+    "measure": "cuffware.measuring",
+    "plot": "cuffware.figures.reading",
+    "read_recording": "cuffware.files",
+    "write_recording": "cuffware.files",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("cuffware")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'cuffware' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -11,7 +11,6 @@ from sim.heart import R_PEAK_S, Heart
 from sim.patient import Patient
 
 _R_PEAK_TO_CUFF_S = 0.13  # pre-ejection period plus the way down the arm
-_EDGE_TRANSMISSION = 0.35  # of cuff pressure, to the artery under the cuff's edges
 _BREATH_ML = 0.12
 _TREMOR_HZ = 5.3
 
@@ -27,7 +26,9 @@ class Arm:
         steps = _TABLE_SPAN_MMHG * _TABLE_STEPS_PER_MMHG
         transmural_mmhg = np.linspace(-_TABLE_SPAN_MMHG, _TABLE_SPAN_MMHG, 2 * steps + 1)
         filling = patient.artery.area_cm2(transmural_mmhg) / patient.artery.area_cm2(100.0)
-        self._blood_ml: list[float] = (patient.artery_ml * filling).tolist()
+        blood_ml = patient.artery_ml * filling
+        self._blood_ml: list[float] = blood_ml.tolist()
+        self._blood_integral: list[float] = (blood_ml.cumsum() / _TABLE_STEPS_PER_MMHG).tolist()
         self._delay_s: list[float] = transit_delay_s(patient.artery, transmural_mmhg).tolist()
         self._time_s = 0.0
         self._tissue_mmhg = 0.0
@@ -42,17 +43,18 @@ class Arm:
             step_s / (patient.tissue_lag_s + step_s) if patient.tissue_lag_s else 1.0
         )
         blood_mmhg = self._arriving_mmhg(time_s)
-        middle_ml = self._blood_ml[_row(blood_mmhg - self._tissue_mmhg)]
-        edge_ml = self._blood_ml[_row(self._edge_mmhg(blood_mmhg))]
+        squeezed, free = _row(blood_mmhg - self._tissue_mmhg), _row(blood_mmhg)
+        middle_ml = edge_ml = self._blood_ml[squeezed]
+        if free > squeezed:
+            # Towards the cuff's edges the squeeze fades to nothing, so some pulse always remains.
+            span_mmhg = (free - squeezed) / _TABLE_STEPS_PER_MMHG
+            edge_ml = (self._blood_integral[free] - self._blood_integral[squeezed]) / span_mmhg
         return (
             middle_ml
             + patient.edge_share * (edge_ml - middle_ml)
             + _BREATH_ML * self.heart.breath(time_s)
             + patient.tremor_ml * math.sin(math.tau * _TREMOR_HZ * time_s)
         )
-
-    def _edge_mmhg(self, blood_mmhg: float) -> float:
-        return blood_mmhg - _EDGE_TRANSMISSION * self._tissue_mmhg
 
     def _arriving_mmhg(self, time_s: float) -> float:
         """The blood pressure under the cuff: the heart's, each point delayed by its own transit."""

@@ -1,10 +1,12 @@
 """Who is being measured: the truth that the firmware is asked to find."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import StrEnum
 
 from sim.artery import Artery, ExponentialArtery
-from sim.waveform import Waveform
+from sim.waveform import BRACHIAL, Waveform
+
+TYPICAL_ARTERY = ExponentialArtery(collapse_per_mmhg=0.09, stretch_per_mmhg=0.023)
 
 
 class Rhythm(StrEnum):
@@ -21,17 +23,17 @@ class Patient:
     dbp_mmhg: float = 80.0
     heart_rate_bpm: float = 72.0
     rhythm: Rhythm = Rhythm.SINUS
-    waveform: Waveform = field(default_factory=Waveform)
+    waveform: Waveform = BRACHIAL
     variability: float = 1.0
     """Scales breathing and beat-to-beat changes; 0 repeats one beat exactly."""
     breaths_per_min: float = 14.0
 
-    artery: Artery = field(default_factory=ExponentialArtery)
-    artery_ml: float = 4.6
+    artery: Artery = TYPICAL_ARTERY
+    artery_ml: float = 7.4
     """The blood under an empty cuff at 100 mmHg. It sets the size of the pulses."""
-    edge_share: float = 0.2
-    """How much of that lies under the cuff's edges, where it is never squeezed shut."""
-    tissue_lag_s: float = 1.1
+    edge_share: float = 0.3
+    """How much of that lies under the cuff's edges, where the squeeze fades out."""
+    tissue_lag_s: float = 0.8
     """How far the pressure around the artery trails the cuff's."""
     cuff_ml_per_mmhg: float = 1.4
     """The compliance of cuff and arm together at 100 mmHg; larger on a larger arm."""

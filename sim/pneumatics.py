@@ -12,7 +12,7 @@ from sim.faults import Fault
 
 # A cuff is slack when empty and stiffens as it fills. Compliance is a power of pressure.
 _SLACK_MMHG = 20.0
-_STIFFENING = 0.6
+_STIFFENING = 0.5
 
 _LINE_ML_PER_MMHG = 0.06  # the tubing on the pump's side of a kink
 _KINK_CONDUCTANCE = 0.6  # a kink is never quite airtight
@@ -22,9 +22,9 @@ _KINK_CONDUCTANCE = 0.6  # a kink is never quite airtight
 class Plumbing:
     """The parts of a rig. The defaults are typical of the hobby parts sold for cuffs."""
 
-    pump_free_ml_per_s: float = 50.0
+    pump_free_ml_per_s: float = 42.0
     pump_shutoff_mmhg: float = 480.0
-    pump_stall_duty: float = 0.25
+    pump_stall_duty: float = 0.17
     pump_spin_up_s: float = 0.08
     ripple_mmhg: float = 0.4
     ripple_hz: float = 85.0
@@ -68,12 +68,13 @@ def compliance_ml_per_mmhg(at_100_mmhg: float, cuff_mmhg: float) -> float:
 
 
 class Pneumatics:
-    def __init__(self, plumbing: Plumbing, cuff_ml_per_mmhg: float) -> None:
+    def __init__(self, plumbing: Plumbing) -> None:
         self.plumbing = plumbing
+        self.cuff_ml_per_mmhg = 1.0
+        """The compliance at 100 mmHg, which depends on what the cuff is round."""
         self.cuff_mmhg = 0.0
         self.line_mmhg = 0.0
         """The pressure at the sensor. It is the cuff's unless the hose is kinked."""
-        self._cuff_ml_per_mmhg = cuff_ml_per_mmhg
         self._unsettled_mmhg = 0.0
         self._pump_speed = 0.0
         self._ripple_phase_rad = 0.0
@@ -90,7 +91,7 @@ class Pneumatics:
         if parts.kinked:
             flow_ml_per_s = self._pass_kink(step_s, flow_ml_per_s)
 
-        compliance = compliance_ml_per_mmhg(self._cuff_ml_per_mmhg, self.cuff_mmhg)
+        compliance = compliance_ml_per_mmhg(self.cuff_ml_per_mmhg, self.cuff_mmhg)
         rise_mmhg = (flow_ml_per_s * step_s + squeeze_ml) / compliance
         fading_mmhg = self._unsettled_mmhg * step_s / parts.settling_s
         self._unsettled_mmhg += parts.settling_share * rise_mmhg - fading_mmhg

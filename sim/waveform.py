@@ -11,10 +11,10 @@ POINTS_PER_BEAT = 2000
 
 @dataclass(frozen=True, slots=True)
 class Waveform:
-    """Four harmonics. The defaults are Forouzanfar et al.'s fit to a real pulse at 81 a minute."""
+    """A sum of harmonics (Forouzanfar et al., equation 3)."""
 
-    amplitudes_mmhg: tuple[float, ...] = (18.36, 13.38, 7.00, 3.14)
-    phases_rad: tuple[float, ...] = (1.18, 1.32, 1.34, -4.39)
+    amplitudes_mmhg: tuple[float, ...]
+    phases_rad: tuple[float, ...]
 
     def swing_mmhg(self) -> Floats:
         """One cycle about its mean. The paper prints cos, but its constants are for sin."""
@@ -30,3 +30,10 @@ class Waveform:
         foot = np.flatnonzero(np.diff(from_peak) < 0)[-1] + 1
         cycle = np.roll(from_peak, -foot)
         return np.asarray(np.maximum(cycle - cycle[0], 0) / (cycle.max() - cycle[0]))
+
+
+PUBLISHED = Waveform((18.36, 13.38, 7.00, 3.14), (1.18, 1.32, 1.34, -4.39))
+"""The paper's fit to one pulse at 81 a minute. It is narrow, and nearly symmetric."""
+
+BRACHIAL = Waveform((16.0, 8.0, 3.8, 1.6), (0.0, -0.35, -0.5, -0.5))
+"""A steep rise and a slow fall, as in real cuffs."""

@@ -16,6 +16,7 @@ MAX_STEP_S = 0.005
 CUT_OFF_S = 0.3  # without a heartbeat for this long, pump and valve lose power
 CAN_ML_PER_MMHG = 1.0  # a cuff round a rigid can
 
+_CATCH_UP_S = 0.05
 _STALL_S = 3.0
 _DRIFT_MMHG_PER_S = -1.5  # downwards, the direction that hides pressure
 _MOTION_S = 4.0
@@ -24,14 +25,14 @@ _MOTION_ML = 4.0
 
 @dataclass(frozen=True, slots=True)
 class Truth:
-    """The world's own values, whatever the sensor said. A rigid can has no blood pressure."""
+    """The world's own values, whatever the sensor said; None where nothing is simulated."""
 
     sbp: float | None
     dbp: float | None
     map: float | None
     heart_rate: float | None
-    peak_mmhg: float
-    final_mmhg: float
+    peak_mmhg: float | None
+    final_mmhg: float | None
 
 
 class World:
@@ -54,8 +55,7 @@ class World:
         plumbing = plumbing or Plumbing()
         if not board.pneumatics.bleed:
             plumbing = replace(plumbing, bleed_conductance=0.0)
-        self.patient = patient
-        self.air = Pneumatics(plumbing, patient.cuff_ml_per_mmhg if patient else CAN_ML_PER_MMHG)
+        self.air = Pneumatics(plumbing)
         self.random = Random(f"noise {seed}")
         """For the noise of whatever senses this world."""
         self.pump_duty = 0.0
@@ -64,16 +64,24 @@ class World:
         self.faults: dict[Fault, float] = {}
         """The faults that have begun, and when."""
 
-        self._arm = Arm(patient, Random(f"heart {seed}")) if patient else None
-        self._arm_ml = self._arm.volume_ml(0.0, 0.0) if self._arm else 0.0
+        self._heart_random = Random(f"heart {seed}")
         self._pending = sorted(faults, reverse=True)
         self._sensor_offset_mmhg = self.random.gauss(0, 2.0)
         self._motion_hz = [self.random.uniform(low, 1.6 * low) for low in (0.5, 0.9, 1.6)]
         self._time_s = 0.0
         self._renewed_s = 0.0
-        self._peak_mmhg = 0.0
         self._speed = speed
-        self._real_origin_s: float | None = None
+        self._real_origin_s = time.monotonic()
+        self.fit(patient)
+
+    def fit(self, patient: Patient | None) -> None:
+        """Put the cuff on an arm, or on the can. The truth is counted from here."""
+        self.patient = patient
+        self.air.cuff_ml_per_mmhg = patient.cuff_ml_per_mmhg if patient else CAN_ML_PER_MMHG
+        self._arm = Arm(patient, self._heart_random) if patient else None
+        self._arm_ml = self._arm.volume_ml(0.0, 0.0) if self._arm else 0.0
+        self._fitted_s = self._time_s
+        self._peak_mmhg = self.air.cuff_mmhg
 
     def now_s(self) -> float:
         return self._time_s
@@ -95,14 +103,16 @@ class World:
         return sensed
 
     def ecg_mv(self) -> float:
-        return self._arm.heart.ecg_mv(self._time_s) if self._arm else 0.0
+        return self._arm.heart.ecg_mv(self._time_s - self._fitted_s) if self._arm else 0.0
 
     def truth(self) -> Truth:
-        cuff = self._peak_mmhg, self.air.cuff_mmhg
+        cuff = round(self._peak_mmhg, 1), round(self.air.cuff_mmhg, 1)
         if not (self.patient and self._arm):
             return Truth(None, None, None, None, *cuff)
         sbp, dbp = self.patient.sbp_mmhg, self.patient.dbp_mmhg
-        return Truth(sbp, dbp, self._arm.heart.map_mmhg, self.patient.heart_rate_bpm, *cuff)
+        return Truth(
+            sbp, dbp, round(self._arm.heart.map_mmhg, 1), self.patient.heart_rate_bpm, *cuff
+        )
 
     def _step(self, step_s: float) -> None:
         while self._pending and self._pending[-1].at_s <= self._time_s:
@@ -111,7 +121,8 @@ class World:
             self.air.plumbing = self.air.plumbing.broken_by(fault)
         self._time_s += step_s
 
-        arm_ml = self._arm.volume_ml(self._time_s, self.air.cuff_mmhg) if self._arm else 0.0
+        worn_s = self._time_s - self._fitted_s
+        arm_ml = self._arm.volume_ml(worn_s, self.air.cuff_mmhg) if self._arm else 0.0
         if Fault.MOTION in self.faults:
             arm_ml += self._motion_ml(self._time_s - self.faults[Fault.MOTION])
         squeeze_ml, self._arm_ml = arm_ml - self._arm_ml, arm_ml
@@ -133,6 +144,7 @@ class World:
 
     def _keep_pace(self) -> None:
         due_s = self._time_s / self._speed
-        if self._real_origin_s is None:
-            self._real_origin_s = time.monotonic() - due_s
-        time.sleep(max(self._real_origin_s + due_s - time.monotonic(), 0.0))
+        # Time lost to a pause, such as an analysis, is not made up in a rush.
+        self._real_origin_s = max(self._real_origin_s, time.monotonic() - due_s - _CATCH_UP_S)
+        if (early_s := self._real_origin_s + due_s - time.monotonic()) > 0:
+            time.sleep(early_s)

@@ -1,0 +1,3 @@
+from cuffware.cli import main
+
+main()

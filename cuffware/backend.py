@@ -1,0 +1,62 @@
+"""Opens a board: on the simulator only if the user asked for that, else on real hardware."""
+
+import secrets
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from cuffware.errors import InputError
+from cuffware.options import parse_fault, parse_patient, parse_speed
+from hal.board import Board
+from hal.interfaces import Rig
+from sim.world import World
+
+
+@dataclass(frozen=True, slots=True)
+class Scene:
+    """What the user said about the simulated world."""
+
+    simulate: bool = False
+    patient: str | None = None
+    heart_rate: float | None = None
+    seed: int | None = None
+    faults: Iterable[str] = ()
+    speed: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Backend:
+    rig: Rig
+    world: World | None
+    """None on real hardware."""
+    seed: int
+
+
+@contextmanager
+def open_backend(board: Board, scene: Scene) -> Iterator[Backend]:
+    seed = secrets.randbelow(1_000_000) if scene.seed is None else scene.seed
+    if board.backend != "sim" and not scene.simulate:
+        if scene.patient or scene.heart_rate or scene.faults or scene.speed:
+            raise InputError(
+                f"Board {board.name!r} is real hardware, and --patient, --heart-rate, --fault and "
+                "--speed describe a simulation. Add --simulate, or leave them out."
+            )
+        import hal.pi
+
+        with hal.pi.open_rig(board) as rig:
+            yield Backend(rig, None, seed)
+        return
+
+    if board.backend == "sim":
+        from sim.rig import open_rig
+    else:
+        from sim.chips import open_rig
+    world = World(
+        board,
+        parse_patient(scene.patient or "normal", scene.heart_rate, seed),
+        seed=seed,
+        faults=[parse_fault(text) for text in scene.faults],
+        speed=parse_speed(scene.speed),
+    )
+    with open_rig(board, world) as rig:
+        yield Backend(rig, world, seed)

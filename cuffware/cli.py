@@ -1,0 +1,48 @@
+"""The `cuffware` command. Each subcommand imports what it needs, so `--help` is quick."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+import cuffware
+from cuffware.commands.analyze import analyze
+from cuffware.commands.measure import measure
+from cuffware.commands.provision import provision
+from cuffware.errors import InputError
+from cuffware.terminal.text import say, warn
+from hal.errors import BoardError, HardwareError
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (measure, analyze, provision):
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True)
+def _cuffware(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Firmware for an automatic blood-pressure cuff. A research prototype, not a medical device."""
+    if version:
+        say(f"cuffware {cuffware.__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        typer.echo(context.get_help())
+
+
+def run(arguments: list[str]) -> int:
+    """Run a command line and give its exit status. Any mistake in it costs one line."""
+    try:
+        return app(arguments, prog_name="cuffware", standalone_mode=False) or 0
+    except (InputError, BoardError, HardwareError) as error:
+        warn(str(error))
+    except typer.Abort:
+        return 1
+    except typer.TyperException as error:
+        warn(f"{error.format_message().rstrip('.')}. See 'cuffware --help'.")
+    return 2
+
+
+def main() -> None:
+    sys.exit(run(sys.argv[1:]))

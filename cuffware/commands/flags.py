@@ -1,0 +1,31 @@
+"""The options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+Board = Annotated[str, Option(metavar="NAME|FILE", help="A shipped board, or your own file.")]
+Mode = Annotated[str, Option(metavar="NAME", help="inflation, deflation or step.")]
+Estimator = Annotated[str | None, Option(metavar="NAME", help="The method to report.")]
+Ratio2 = Annotated[str, Option("--ratio2", metavar="RULE", help="robust, or published.")]
+Plot = Annotated[Path | None, Option(metavar="FILE", help="Draw a figure: .png, .svg or .pdf.")]
+Json = Annotated[bool, Option("--json", help="Print JSON, one object to a line.")]
+
+Simulate = Annotated[
+    bool,
+    Option("--simulate", help="Run a Pi board's drivers on simulated chips."),
+]
+Patient = Annotated[
+    str | None,
+    Option(metavar="WHO", help="Whom to simulate: 120/80, a preset or random."),
+]
+HeartRate = Annotated[
+    float | None, Option(metavar="N", help="The simulated pulse, in beats a minute.")
+]
+Seed = Annotated[int | None, Option(metavar="N", help="Repeat a simulation exactly.")]
+Faults = Annotated[
+    list[str] | None,
+    Option(metavar="NAME[@SECONDS]", help="Simulate a fault; may be repeated."),
+]
+Speed = Annotated[float | None, Option(metavar="N", help="Simulate at this multiple of real time.")]

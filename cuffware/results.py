@@ -1,0 +1,38 @@
+"""A measurement's result, and the JSON form of any reading."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Any
+
+from firmware.control.sampler import Timing
+from firmware.control.states import State
+from firmware.reading import Reading
+from sim.world import Truth
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measurement(Reading):
+    """A reading that a rig has just taken."""
+
+    duration_s: float
+    """From the start until the cuff was empty again."""
+    peak_mmhg: float
+    simulated: bool
+    truth: Truth | None
+    seed: int | None
+    """Repeats a simulated measurement exactly."""
+    board: str
+    timing: Timing
+    states: tuple[tuple[float, State], ...]
+    """Each state that the controller went through, after the second at which it began."""
+
+
+def as_json(value: Any) -> Any:
+    """Plain dicts, lists and numbers. Bulky fields, which `repr` leaves out, are left out too."""
+    if is_dataclass(value):
+        return {f.name: as_json(getattr(value, f.name)) for f in fields(value) if f.repr}
+    if isinstance(value, Mapping):
+        return {key: as_json(item) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [as_json(item) for item in value]
+    return value

@@ -1,0 +1,62 @@
+"""A reading in words."""
+
+from cuffware.results import Measurement
+from cuffware.terminal.text import say
+from firmware.reading import Reading, Status
+
+EXIT_STATUS = {Status.OK: 0, Status.NO_READING: 1, Status.FAULT: 1, Status.ERROR: 2}
+
+_FAILURES = {Status.NO_READING: "No reading", Status.FAULT: "Fault", Status.ERROR: "Error"}
+
+
+def headline(reading: Reading) -> str:
+    if reading.status is not Status.OK:
+        return f"{_FAILURES[reading.status]}. {reading.reason}"
+    return (
+        f"{reading.sbp:.0f}/{reading.dbp:.0f} mmHg, "
+        f"mean {reading.map:.0f}, pulse {reading.heart_rate:.0f}"
+    )
+
+
+def verdict(reading: Reading) -> str:
+    if reading.trusted:
+        return "trusted"
+    doubts = [flag.replace("-", " ") for flag in reading.flags]
+    if reading.ratio2 and not reading.ratio2.in_range:
+        doubts.append("outside the Ratio2 ranges")
+    return f"not trusted: {', '.join(doubts)}"
+
+
+def say_in_a_line(reading: Reading, name: str) -> None:
+    line = f"{name}: {headline(reading)}"
+    if reading.status is Status.OK:
+        line += f" ({reading.mode}, {verdict(reading)})"
+    if reading.recording and reading.recording.simulated:
+        line += " [simulated]"
+    say(line, colour=_colour(reading))
+
+
+def say_in_full(measurement: Measurement) -> None:
+    say(headline(measurement), colour=_colour(measurement), bold=True)
+    if measurement.status is Status.OK:
+        say(
+            f"The reading is {verdict(measurement)}. "
+            f"It was taken in {measurement.mode} mode, in "
+            f"{measurement.duration_s:.0f} s, with a peak of {measurement.peak_mmhg:.0f} mmHg."
+        )
+    if (timing := measurement.timing).missed or timing.glitches:
+        say(
+            f"{timing.missed} samples were missed and {timing.glitches} were glitches; "
+            f"the longest gap was {timing.longest_gap_ms:.0f} ms."
+        )
+    if (truth := measurement.truth) and truth.sbp:
+        say(
+            f"Simulated, with seed {measurement.seed}. The truth is {truth.sbp:.0f}/"
+            f"{truth.dbp:.0f} mmHg, mean {truth.map:.0f}, pulse {truth.heart_rate:.0f}."
+        )
+
+
+def _colour(reading: Reading) -> str:
+    if reading.status is not Status.OK:
+        return "red"
+    return "green" if reading.trusted else "yellow"

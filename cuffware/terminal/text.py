@@ -1,0 +1,28 @@
+"""Printing. Whatever a user or a device wrote stays text: no markup, no escape sequences."""
+
+import json
+import sys
+from typing import Any
+
+import typer
+
+
+def printable(text: str) -> str:
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
+
+
+def say(line: str, *, colour: str | None = None, bold: bool = False) -> None:
+    typer.secho(_encodable(line), fg=colour, bold=bold or None)
+
+
+def warn(line: str) -> None:
+    typer.secho(_encodable(line), fg="red", err=True)
+
+
+def say_json(value: Any) -> None:
+    typer.echo(json.dumps(value, allow_nan=False))
+
+
+def _encodable(line: str) -> str:
+    encoding = sys.stdout.encoding or "ascii"
+    return printable(line).encode(encoding, "backslashreplace").decode(encoding)

@@ -1,0 +1,200 @@
+"""The state machine. Time, a sample and the pulses' progress go in, and a demand comes out.
+
+It is pure: no clock, no sleep, no thread, no I/O. Each state has one method, which gives either
+the demand for this tick or the event that ends the state.
+"""
+
+import math
+from collections.abc import Callable
+
+from firmware.control.plan import Plan
+from firmware.control.progress import Progress
+from firmware.control.regulator import SLACK_MMHG, RampRegulator
+from firmware.control.states import TRANSITIONS, Event, State
+from firmware.control.stepper import STEP_MMHG, Stepper
+from firmware.control.zero import ZeroFinder
+from firmware.demand import HOLD, LET_GO, Demand
+from firmware.mode import Mode
+from firmware.safety.trip import Trip
+from hal.board import Board
+
+RAMP_MMHG_PER_S = 9.5
+FILL_MMHG_PER_S = 14.0
+BLIND_TARGET_MMHG = 170.0  # where to stop when the pulses give no guidance
+FLOOR_MMHG = 28.0
+
+_HEADROOM_MMHG = 20.0  # below the board's limit
+_LEAST_TARGET_MMHG = 100.0
+_FALLBACK_MMHG = 15.0  # from just past systolic to where a deflation can begin
+_TOP_UP_MMHG = 40.0
+_MAX_TOP_UPS = 3
+_SPARE_S = 20.0  # of the time limit, so that the gate never has to step in
+_ZERO_TIMEOUT_S = 10.0
+_EMPTY_MMHG = 4.0
+_STILL_MMHG, _STILL_S = 1.5, 0.3
+_VENT_TIMEOUT_S = 20.0
+
+
+class Controller:
+    def __init__(self, board: Board) -> None:
+        self.state = State.IDLE
+        self.history: list[tuple[float, State]] = []
+        """Each state of this cycle, and when it began."""
+        self.offset_mmhg = 0.0
+        self.trip: Trip | None = None
+        self._board = board
+        self._ceiling_mmhg = board.limits.max_cuff_mmhg - _HEADROOM_MMHG
+        self._now_s = self._entered_s = self._step_s = self._cuff_mmhg = 0.0
+        self._handlers: dict[State, Callable[[Progress | None], Demand | Event]] = {
+            State.IDLE: lambda _: LET_GO,
+            State.ZERO: self._zero,
+            State.INFLATE: self._inflate,
+            State.MEASURE_RISING: self._measure_rising,
+            State.MEASURE_FALLING: self._measure_falling,
+            State.SERVICE: self._service,
+            State.VENT: self._vent,
+            State.REST: self._rest,
+            State.FAULT: lambda _: LET_GO,
+        }
+
+    def start(self, now_s: float, plan: Plan) -> None:
+        """Begin a cycle. Legal only when nothing is under way."""
+        self._now_s = self._started_s = now_s
+        self.history = []
+        self._fire(Event.START)
+        self.trip = None
+        self._plan = plan
+        self._reading_on_the_way_up = plan.mode is Mode.INFLATION
+        self._in_steps = plan.mode is Mode.STEP or not self._board.pneumatics.bleed
+        self._target_mmhg: float | None = None
+        self._top_ups = 0
+        self._period_s = 1.0
+        self._zero_finder = ZeroFinder(now_s)
+        self._regulator = RampRegulator(self._board.pneumatics.min_pump_duty, 0.0)
+
+    def stop(self) -> None:
+        self._fire(Event.STOP)
+
+    def fail(self, trip: Trip) -> None:
+        self.trip = self.trip or trip
+        self._fire(Event.TRIP)
+
+    def step(self, now_s: float, sensed_mmhg: float, progress: Progress | None) -> Demand:
+        self._step_s, self._now_s = now_s - self._now_s, now_s
+        self._cuff_mmhg = sensed_mmhg - self.offset_mmhg
+        if progress:
+            self._period_s = progress.period_s
+        if progress and progress.rising == (self.state is State.MEASURE_FALLING):
+            progress = None  # it is about the sweep before this one
+        outcome = self._handlers[self.state](progress)
+        if isinstance(outcome, Demand):
+            return outcome
+        self._fire(outcome)
+        return self.step(now_s, sensed_mmhg, None)
+
+    def _fire(self, event: Event) -> None:
+        state = TRANSITIONS[self.state, event]
+        if state is not self.state:
+            self.state = state
+            self._entered_s = self._level_since_s = self._now_s
+            self._level_mmhg = math.inf
+            self._faded_at_mmhg: float | None = None
+            self.history.append((self._now_s, state))
+
+    def _zero(self, _: Progress | None) -> Demand | Event:
+        offset_mmhg = self._zero_finder.offset_mmhg(self._now_s, self._cuff_mmhg + self.offset_mmhg)
+        if offset_mmhg is not None:
+            self.offset_mmhg = offset_mmhg
+            if self._plan.script is None:
+                return Event.ZEROED
+            next(self._plan.script)
+            return Event.ZEROED_FOR_SERVICE
+        return self._trip(Trip.NO_ZERO) if self._elapsed_s() > _ZERO_TIMEOUT_S else LET_GO
+
+    def _inflate(self, progress: Progress | None) -> Demand | Event:
+        if self._reading_on_the_way_up and self._cuff_mmhg >= SLACK_MMHG:
+            return Event.SLACK_TAKEN_UP
+        if self._target_mmhg is None and self._may_stop_pumping(progress):
+            self._target_mmhg = self._cuff_mmhg + (STEP_MMHG if self._in_steps else 0)
+        if self._cuff_mmhg >= min(self._target_mmhg or math.inf, self._ceiling_mmhg):
+            self._top_mmhg = self._cuff_mmhg
+            self._stepper = Stepper(self._now_s)
+            return Event.TARGET_REACHED
+        return self._pump(FILL_MMHG_PER_S)
+
+    def _measure_rising(self, progress: Progress | None) -> Demand | Event:
+        if not self._may_stop_pumping(progress):
+            return self._pump(RAMP_MMHG_PER_S)
+        if progress and progress.clean and progress.readable:
+            return Event.SYSTOLIC_PASSED
+        self._reading_on_the_way_up = False
+        self._target_mmhg = self._cuff_mmhg + _FALLBACK_MMHG
+        return Event.POOR_SIGNAL
+
+    def _measure_falling(self, progress: Progress | None) -> Demand | Event:
+        time_left_s = self._started_s + self._board.limits.max_inflated_s - _SPARE_S - self._now_s
+        if progress and self._past_the_pulses(progress):
+            if progress.high_enough:
+                return Event.DIASTOLIC_PASSED
+            return self._top_up(time_left_s)
+        if self._cuff_mmhg < FLOOR_MMHG or time_left_s <= 0:
+            return Event.NOTHING_MORE
+        if not self._in_steps:
+            return HOLD
+        return Demand(0.0, self._stepper.valve_open(self._now_s, self._cuff_mmhg, self._period_s))
+
+    def _service(self, _: Progress | None) -> Demand | Event:
+        assert self._plan.script is not None
+        try:
+            return self._plan.script.send((self._now_s, self._cuff_mmhg))
+        except StopIteration:
+            return Event.NOTHING_MORE
+
+    def _vent(self, _: Progress | None) -> Demand | Event:
+        """Waits to see zero again, for a sensor that has drifted spoils the reading."""
+        if self._cuff_mmhg > _EMPTY_MMHG or self._cuff_mmhg < self._level_mmhg - _STILL_MMHG:
+            self._level_mmhg, self._level_since_s = self._cuff_mmhg, self._now_s
+        if self._now_s - self._level_since_s > _STILL_S:
+            return Event.EMPTY
+        return self._trip(Trip.ZERO_MOVED) if self._elapsed_s() > _VENT_TIMEOUT_S else LET_GO
+
+    def _rest(self, _: Progress | None) -> Demand | Event:
+        return Event.RESTED if self._elapsed_s() >= self._board.limits.min_rest_s else LET_GO
+
+    def _may_stop_pumping(self, progress: Progress | None) -> bool:
+        if self._cuff_mmhg >= self._ceiling_mmhg:
+            return True
+        if self._cuff_mmhg >= BLIND_TARGET_MMHG and not (progress and progress.clean):
+            return True
+        if progress is None or not self._past_the_pulses(progress):
+            return False
+        return progress.readable or self._cuff_mmhg >= _LEAST_TARGET_MMHG
+
+    def _past_the_pulses(self, progress: Progress) -> bool:
+        if not progress.faded:
+            self._faded_at_mmhg = None
+            return False
+        if self._faded_at_mmhg is None:
+            self._faded_at_mmhg = self._cuff_mmhg
+        return abs(self._cuff_mmhg - self._faded_at_mmhg) >= self._plan.extra_mmhg
+
+    def _top_up(self, time_left_s: float) -> Event:
+        """Try again from higher up, if there is room above and time for a longer try."""
+        mean_try_s = (self._now_s - self._started_s) / (self._top_ups + 1)
+        no_room = self._top_mmhg >= self._ceiling_mmhg
+        if no_room or self._top_ups == _MAX_TOP_UPS or time_left_s < 1.5 * mean_try_s:
+            return Event.NOTHING_MORE
+        self._top_ups += 1
+        self._target_mmhg = self._top_mmhg + _TOP_UP_MMHG
+        self._regulator = RampRegulator(self._board.pneumatics.min_pump_duty, self._cuff_mmhg)
+        return Event.STARTED_TOO_LOW
+
+    def _pump(self, mmhg_per_s: float) -> Demand:
+        return Demand(self._regulator.duty(self._step_s, self._cuff_mmhg, mmhg_per_s), False)
+
+    def _trip(self, trip: Trip) -> Event:
+        self.trip = trip
+        return Event.TRIP
+
+    def _elapsed_s(self) -> float:
+        return self._now_s - self._entered_s

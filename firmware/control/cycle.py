@@ -1,0 +1,60 @@
+"""What one cycle of the cuff leaves behind, while it runs and when it is over."""
+
+from array import array
+from dataclasses import dataclass
+
+import numpy as np
+
+from firmware.control.sampler import Timing
+from firmware.control.states import State
+from firmware.estimators.estimate import Estimate
+from firmware.recording import Recording
+from firmware.safety.trip import Trip
+
+
+@dataclass(frozen=True, slots=True)
+class Frame:
+    """A tenth of a second of a cycle, for whoever is watching."""
+
+    time_s: float
+    state: State
+    cuff_mmhg: tuple[float, ...]
+    """Every sample since the frame before."""
+    provisional: Estimate | None = None
+    heart_rate: float | None = None
+    in_range: bool | None = None
+    """Ratio2's verdict on the provisional reading."""
+    warning: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Cycle:
+    recording: Recording
+    states: tuple[tuple[float, State], ...]
+    duration_s: float
+    timing: Timing
+    trip: Trip | None
+    cut_short: str | None
+    """Why it did not run its course: the fault in words, or who stopped it."""
+
+
+class Recorder:
+    def __init__(self) -> None:
+        self._time_s, self._cuff_mmhg, self._ecg_mv = array("d"), array("d"), array("d")
+        self._framed = 0
+
+    def add(self, time_s: float, cuff_mmhg: float, ecg_mv: float | None) -> None:
+        self._time_s.append(time_s)
+        self._cuff_mmhg.append(cuff_mmhg)
+        if ecg_mv is not None:
+            self._ecg_mv.append(ecg_mv)
+
+    def unframed_mmhg(self) -> tuple[float, ...]:
+        """The samples added since the last call."""
+        start, self._framed = self._framed, len(self._cuff_mmhg)
+        return tuple(self._cuff_mmhg[start:])
+
+    def recording(self) -> Recording:
+        """Rounded as a file will round it, so that a saved recording reads the same."""
+        ecg = np.round(self._ecg_mv, 6) if self._ecg_mv else None
+        return Recording(np.round(self._time_s, 6), np.round(self._cuff_mmhg, 4), ecg)

@@ -1,0 +1,51 @@
+"""What the pulses so far tell the controller about the sweep under way."""
+
+from dataclasses import dataclass
+
+from firmware.estimators.maa import DEFLATION_RATIOS
+from firmware.reading import Reading, Status
+from firmware.signal.oscillogram import Oscillogram
+from firmware.signal.quality import Flag
+
+# A little beyond the points at which MAA reads, so that the smoothed envelope gets there too.
+_FADED_RISING = 0.66
+_FADED_FALLING = 0.72
+_FADED_BEATS = 2
+_LEAST_PAST_PEAK_MMHG = 15.0
+_LEAST_PEAK_MMHG = 45.0
+_MOST_OF_PEAK = 2.0  # no systolic pressure is twice the mean, however large the pulses stay
+_MOST_MMHG_PER_BEAT = 11.5  # sampled more coarsely, an envelope is a guess
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    rising: bool
+    period_s: float
+    faded: bool
+    """The pulses have peaked and shrunk: systolic is passed going up, diastolic going down."""
+    clean: bool
+    """No movement and no irregular pulse."""
+    readable: bool
+    """There is a provisional reading, from beats close enough together."""
+    high_enough: bool
+    """The top of the sweep is above systolic, so a higher one would show no more."""
+
+    @classmethod
+    def of(cls, oscillogram: Oscillogram, provisional: Reading) -> "Progress":
+        beats, envelope, rising = oscillogram.beats, oscillogram.envelope, oscillogram.sweep.rising
+        peak_mmhg = envelope.peak_cuff_mmhg
+        beyond_reason = envelope.cuff_mmhg[-1] > _MOST_OF_PEAK * peak_mmhg
+        latest_mmhg = beats.amplitude_mmhg[oscillogram.sound][-_FADED_BEATS:].max()
+        shrunk = latest_mmhg < (_FADED_RISING if rising else _FADED_FALLING) * envelope.height_mmhg
+        past_peak_mmhg = abs(envelope.cuff_mmhg[-1 if rising else 0] - peak_mmhg)
+        peaked = peak_mmhg > _LEAST_PEAK_MMHG and past_peak_mmhg > _LEAST_PAST_PEAK_MMHG
+        mmhg_per_beat = abs(beats.trend_mmhg_per_s[oscillogram.core].mean()) * beats.period_s
+        systolic_mmhg = envelope.above_peak_mmhg(DEFLATION_RATIOS.systolic)
+        return cls(
+            rising=rising,
+            period_s=beats.period_s,
+            faded=bool(peaked and (shrunk or (rising and beyond_reason))),
+            clean=not {Flag.MOTION, Flag.IRREGULAR_PULSE} & set(provisional.flags),
+            readable=provisional.status is Status.OK and mmhg_per_beat < _MOST_MMHG_PER_BEAT,
+            high_enough=bool(systolic_mmhg or beyond_reason),
+        )

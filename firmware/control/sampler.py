@@ -1,0 +1,83 @@
+"""Reads the pressure on absolute deadlines, and keeps account of how well that went."""
+
+import math
+from dataclasses import dataclass
+
+from hal.errors import SensorError
+from hal.interfaces import Rig
+
+_IMPOSSIBLE_JUMP_MMHG = 40.0  # in one tick
+_MAX_GLITCH_RUN = 3
+
+
+@dataclass(frozen=True, slots=True)
+class Timing:
+    samples: int
+    missed: int
+    """Deadlines that passed with no sample."""
+    glitches: int
+    """Samples that were impossible, and replaced by the one before."""
+    jitter_ms: float
+    """The RMS lateness of a sample."""
+    longest_gap_ms: float
+
+
+class Sampler:
+    def __init__(self, rig: Rig) -> None:
+        self.sensor_error: str | None = None
+        """The driver's words, if it refused a sample since the last restart."""
+        self._rig = rig
+        self._period_s = 1 / rig.board.sample_rate_hz
+        self._last_mmhg = math.nan
+        self._glitch_run = 0
+        self.restart()
+
+    def restart(self) -> None:
+        self._origin_s = self._last_s = self._rig.clock.now_s()
+        self._tick = self._samples = self._missed = self._glitches = 0
+        self._lateness_s2 = self._longest_gap_s = 0.0
+        self.sensor_error = None
+
+    def next(self) -> tuple[float, float]:
+        """Wait for the next deadline. Gives the time and the pressure, NaN if there is none."""
+        clock = self._rig.clock
+        self._tick += 1
+        deadline_s = self._origin_s + self._tick * self._period_s
+        clock.sleep_until(deadline_s)
+        now_s = clock.now_s()
+        sensed_mmhg = self._read_mmhg()
+
+        # Deadlines that have passed are dropped: catching up would only bunch samples.
+        missed = int((now_s - deadline_s) / self._period_s)
+        self._tick += missed
+        self._missed += missed
+        self._samples += 1
+        self._lateness_s2 += (now_s - deadline_s) ** 2
+        self._longest_gap_s = max(self._longest_gap_s, now_s - self._last_s)
+        self._last_s = now_s
+        return now_s, sensed_mmhg
+
+    def timing(self) -> Timing:
+        jitter_s = math.sqrt(self._lateness_s2 / max(self._samples, 1))
+        return Timing(
+            self._samples,
+            self._missed,
+            self._glitches,
+            round(1000 * jitter_s, 3),
+            round(1000 * self._longest_gap_s, 3),
+        )
+
+    def _read_mmhg(self) -> float:
+        """A glitch is bridged. A run of them is passed on, for the safety gate to judge."""
+        try:
+            sensed_mmhg = self._rig.pressure.read_mmhg()
+        except SensorError as error:
+            sensed_mmhg, self.sensor_error = math.nan, str(error)
+        possible = abs(sensed_mmhg - self._last_mmhg) < _IMPOSSIBLE_JUMP_MMHG
+        if possible or self._glitch_run == _MAX_GLITCH_RUN or math.isnan(self._last_mmhg):
+            self._glitch_run = 0
+            self._last_mmhg = sensed_mmhg
+        else:
+            self._glitch_run += 1
+            self._glitches += 1
+        return self._last_mmhg

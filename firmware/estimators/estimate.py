@@ -1,0 +1,34 @@
+"""What an estimator gives back: an estimate, or the reason why there is none."""
+
+from dataclasses import dataclass
+
+# Wider than the range that IEC 80601-2-30 asks a monitor to show.
+_SBP_MMHG = (50.0, 280.0)
+_DBP_MMHG = (25.0, 200.0)
+_LEAST_PULSE_PRESSURE_MMHG = 12.0
+
+
+@dataclass(frozen=True, slots=True)
+class Estimate:
+    """In mmHg."""
+
+    sbp: float
+    dbp: float
+    map: float
+
+
+@dataclass(frozen=True, slots=True)
+class Refusal:
+    reason: str
+
+
+def checked(*, sbp: float, dbp: float, map: float) -> Estimate | Refusal:
+    """An estimate, provided that a person could have these pressures."""
+    if (
+        _SBP_MMHG[0] <= sbp <= _SBP_MMHG[1]
+        and _DBP_MMHG[0] <= dbp <= _DBP_MMHG[1]
+        and sbp - dbp >= _LEAST_PULSE_PRESSURE_MMHG
+        and dbp < map < sbp
+    ):
+        return Estimate(round(float(sbp), 1), round(float(dbp), 1), round(float(map), 1))
+    return Refusal("The pulses do not give a possible blood pressure. Keep still and try again.")

@@ -1,0 +1,82 @@
+"""Ratio2 (Koohi et al.): ranges in which any method's SBP and DBP should lie.
+
+At mean pressure a pulse in the cuff has the artery's own shape, whose peak stands about twice
+as far above its mean as its trough lies below. The further from 2, the wider the ranges.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.signal import butter, sosfiltfilt
+
+from firmware.estimators.estimate import Estimate
+from firmware.recording import Floats, Recording
+from firmware.signal.conditioning import GRID_HZ
+from firmware.signal.oscillogram import Oscillogram
+
+_TOP_SHARE = 0.7
+_PULSES = 3
+_PUBLISHED_BAND_HZ = (0.5, 20.0)
+
+
+@dataclass(frozen=True, slots=True)
+class Ratio2:
+    map2: float
+    sbp2: float
+    dbp2: float
+    ratio: float
+    in_range: bool
+
+
+def verdict(estimate: Estimate, map2: float, ratio: float) -> Ratio2:
+    """The ranges for a pulse with this peak-to-trough ratio at a cuff pressure of `map2`."""
+    trough_mmhg = 3 * map2 / (2 + ratio)
+    doubt = abs(ratio - 2) / 2
+    dbp2 = trough_mmhg * (1 - doubt)
+    sbp2 = trough_mmhg * ratio * (1 + doubt)
+    in_range = dbp2 < estimate.dbp < map2 < estimate.sbp < sbp2
+    return Ratio2(round(map2, 1), round(sbp2, 1), round(dbp2, 1), round(ratio, 2), in_range)
+
+
+def robust(oscillogram: Oscillogram, estimate: Estimate) -> Ratio2:
+    """Takes the middle of the envelope's top, and the median ratio of the pulses nearest it."""
+    envelope, beats = oscillogram.envelope, oscillogram.beats
+    top = np.maximum(envelope.amplitude_mmhg - _TOP_SHARE * envelope.height_mmhg, 0)
+    map2 = float(top @ envelope.cuff_mmhg / top.sum())
+    distance_mmhg = np.where(oscillogram.sound, np.abs(beats.cuff_mmhg - map2), np.inf)
+    pulses = [oscillogram.pulse_mmhg(beat) for beat in distance_mmhg.argsort()[:_PULSES]]
+    ratios = sorted(_peak_to_trough(pulse - pulse.mean()) for pulse in pulses)
+    return verdict(estimate, map2, ratios[_PULSES // 2])
+
+
+def published(oscillogram: Oscillogram, estimate: Estimate) -> Ratio2:
+    """The paper's rule. On real arms it often picks a small pulse far above systolic."""
+    ratios = published_ratios(oscillogram)
+    cuff_mmhg = oscillogram.beats.cuff_mmhg[oscillogram.sound]
+    pick = published_pick(ratios, cuff_mmhg, oscillogram.envelope.peak_cuff_mmhg)
+    return verdict(estimate, float(cuff_mmhg[pick]), float(ratios[pick]))
+
+
+def published_pick(ratios: Floats, cuff_mmhg: Floats, peak_cuff_mmhg: float) -> int:
+    """The pulse whose ratio is nearest 2 or, if several cross 2, the one at the envelope's peak."""
+    crossings = np.count_nonzero(np.diff(ratios > 2))
+    return int(np.abs(ratios - 2 if crossings <= 1 else cuff_mmhg - peak_cuff_mmhg).argmin())
+
+
+def published_ratios(oscillogram: Oscillogram) -> Floats:
+    """Peak over trough for each sound beat, in the paper's band."""
+    sweep, beats = oscillogram.sweep, oscillogram.beats
+    raw = oscillogram.raw or Recording(sweep.time_s, sweep.cuff_mmhg)
+    rate_hz = max(GRID_HZ, 1 / float(np.median(np.diff(raw.time_s))))
+    time_s = np.arange(sweep.start_s, sweep.end_s, 1 / rate_hz)
+    band = butter(2, _PUBLISHED_BAND_HZ, "bandpass", fs=rate_hz, output="sos")
+    wave = sosfiltfilt(band, np.interp(time_s, raw.time_s, raw.cuff_mmhg))
+    pulses = np.split(wave, np.rint(beats.foot * rate_hz / GRID_HZ).astype(int))[1:]
+    return np.array([_peak_to_trough(pulse) for pulse in pulses])[oscillogram.sound]
+
+
+def _peak_to_trough(pulse: Floats) -> float:
+    return abs(float(pulse.max())) / max(abs(float(pulse.min())), 1e-9)
+
+
+RULES = {"robust": robust, "published": published}

@@ -1,0 +1,103 @@
+"""Puts a trip into words: what was seen, the likely cause and the next step.
+
+One sensor cannot tell every fault from every other, so the likeliest cause is named first and
+its rivals after it. Nothing here affects the outputs, which have let go already.
+"""
+
+import numpy as np
+
+from firmware.recording import Floats, Recording
+from firmware.safety import effects
+from firmware.safety.trip import Trip
+from hal.limits import DEFLATED_MMHG, MAX_EXHAUST_S
+
+TAKE_IT_OFF = "Air cannot get out: take the cuff off now."
+
+_IF_TIGHT = "The valve has been opened; if the cuff is still tight, take the cuff off."
+_KINKED = (
+    "The pressure changed faster than it can in a cuff, so the hose is probably kinked or blocked. "
+    f"{TAKE_IT_OFF} Then straighten the hose."
+)
+_WORDS = {
+    Trip.OVER_PRESSURE: "The pressure reached its limit. Check the pump's switch and the sensor.",
+    Trip.OVER_TIME: "The cuff was inflated for too long. Check that the bleed is not blocked.",
+    Trip.STALLED: "The control loop stalled. Stop other programs that load the processor.",
+    Trip.BAD_DEMAND: "The controller asked the pump for an impossible duty. Please report this.",
+    Trip.NO_SAMPLE: "The pressure sensor gave something that is not a number. Check its driver.",
+    Trip.FROZEN: "The pressure sensor is frozen on one value. Check its power and wiring.",
+    Trip.BELOW_ZERO: (
+        "The pressure read below zero, so the sensor has drifted and the reading cannot be "
+        "relied on. Let the sensor warm up, or replace it."
+    ),
+    Trip.NO_ZERO: (
+        "The sensor did not settle near zero with the valve open: it drifts, is miswired, or the "
+        "cuff is not empty. Run 'cuffware doctor'."
+    ),
+    Trip.ZERO_MOVED: (
+        "The pressure did not return to zero: the pump is stuck on, or the sensor has drifted. "
+        "If the pump still runs, cut its power."
+    ),
+    Trip.UNASKED_RISE: (
+        "The pressure rose with the pump switched off, so the pump is probably stuck on. "
+        "Cut its power and check its MOSFET."
+    ),
+}
+_PUMP_DEAD = "The pump is probably dead or unpowered; or else the cuff or hose is off, or leaks."
+_CUFF_OFF = "The cuff is probably loose or its hose is off. Refit it and try again."
+_VALVE_OPEN = "The valve is probably stuck open or unpowered; or else the cuff or hose is off."
+_LEAK = "There is probably a leak in the cuff, hose or valve; or else the pump is weak."
+
+# The back-pressure of a pump that blows into an open hose, or through an open valve.
+_OPEN_HOSE_MMHG = (0.25, 2.5)
+# The least share of its pressure that a cuff loses in a second through each.
+_DRAIN_OF_VALVE, _DRAIN_OF_HOSE = 0.5, 2.3
+_DRAIN_S = 0.1
+
+
+def diagnose(trip: Trip, recording: Recording, tripped_s: float, sensor_error: str | None) -> str:
+    """`recording` may run on past the trip: how the cuff vented is evidence too."""
+    if trip is Trip.NO_SAMPLE and sensor_error:
+        return f"{sensor_error} {_IF_TIGHT}"
+    if trip in _WORDS:
+        return f"{_WORDS[trip]} {_IF_TIGHT}"
+
+    def mmhg_at(*seconds_after_trip: float) -> Floats:
+        at_s = tripped_s + np.array(seconds_after_trip)
+        return np.asarray(np.interp(at_s, recording.time_s, recording.cuff_mmhg))
+
+    if trip is Trip.NO_EXHAUST:
+        return (
+            f"The cuff still held {mmhg_at(0)[0]:.0f} mmHg after {MAX_EXHAUST_S:.0f} s of venting, "
+            f"so the valve is stuck closed, slow or blocked. {TAKE_IT_OFF}"
+        )
+    if trip is Trip.NO_RISE:
+        return f"{_no_rise(*mmhg_at(-effects.RISE_S, -5, -2.5, 0))} {_IF_TIGHT}"
+    if trip is Trip.LOSS:
+        before, at_trip, vented = mmhg_at(-_DRAIN_S, 0, effects.COLLAPSE_S)
+        drain = (before - at_trip) / max(before, 1) / _DRAIN_S
+        if drain > _DRAIN_OF_HOSE or vented > effects.COLLAPSE_SHARE * at_trip:
+            return f"{_loss(drain)} {_IF_TIGHT}"
+    return _KINKED
+
+
+def _no_rise(start_mmhg: float, early_mmhg: float, late_mmhg: float, end_mmhg: float) -> str:
+    if end_mmhg > DEFLATED_MMHG:
+        # Against a leak the pump finds a level and stays there; without the pump, the fall goes on.
+        late_fall_mmhg = late_mmhg - end_mmhg
+        falls_steadily = late_fall_mmhg > max(0.75 * (early_mmhg - late_mmhg), 3.0)
+        cause = _PUMP_DEAD if falls_steadily else _LEAK
+    elif end_mmhg < _OPEN_HOSE_MMHG[0] or early_mmhg - end_mmhg > 2:
+        cause = _PUMP_DEAD
+    else:
+        cause = _CUFF_OFF if end_mmhg < _OPEN_HOSE_MMHG[1] else _VALVE_OPEN
+    return (
+        f"The pressure went only from {start_mmhg:z.0f} to {end_mmhg:z.0f} mmHg in "
+        f"{effects.RISE_S:.0f} s with the pump on. {cause}"
+    )
+
+
+def _loss(drain: float) -> str:
+    cause = (
+        _CUFF_OFF if drain > _DRAIN_OF_HOSE else _VALVE_OPEN if drain > _DRAIN_OF_VALVE else _LEAK
+    )
+    return f"The cuff lost pressure fast with the valve shut. {cause}"

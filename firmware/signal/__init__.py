@@ -1,0 +1,1 @@
+"""The signal chain: samples, sweep, beats, envelope."""

@@ -1,0 +1,123 @@
+"""Finds each heartbeat in a sweep by its upstroke, and measures it.
+
+Only the upstroke is measured. It is over in a fifth of a second, so a wandering baseline has
+little time to distort it, and a beat is known long before the next one begins.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
+from scipy.signal import find_peaks
+
+from firmware.recording import Floats
+from firmware.signal.conditioning import GRID_HZ, samples
+from firmware.signal.steps import Unstepped, edge_mmhg
+from firmware.signal.sweep import Sweep
+
+Indices = NDArray[np.intp]
+
+_SHORTEST_PERIOD = samples(60 / 220)
+_LONGEST_PERIOD = samples(60 / 30)
+_TREND = samples(2.0)
+_FAINTEST_EDGE_MMHG = 0.02
+_RIVALS = samples(1.6)
+_ECHO_SHARE = 0.55  # a dicrotic wave is less steep than this share of its beat
+_REFRACTORY_PERIODS = 0.6
+_LONGEST_LEAD = samples(0.2)  # from the foot to the steepest point
+_LONGEST_TAIL = samples(0.28)  # from there to the peak
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Beats:
+    """The pulses of one sweep, in order of time, as columns."""
+
+    period_s: float
+    """The typical interval."""
+    time_s: Floats
+    """At the steepest point of the upstroke."""
+    cuff_mmhg: Floats
+    amplitude_mmhg: Floats
+    foot: Indices
+    """Where in the sweep's samples each pulse begins."""
+    trend_mmhg_per_s: Floats
+    likeness: Floats
+    """Correlation with the sweep's mean upstroke: 1 for a perfect match."""
+    blanked: NDArray[np.bool_]
+    """Whether a valve step fell on the pulse."""
+
+    def __len__(self) -> int:
+        return len(self.time_s)
+
+
+def find_beats(sweep: Sweep, unstepped: Unstepped) -> Beats | None:
+    """The beats of a sweep, or None if it shows no rhythm."""
+    signal = unstepped.mmhg
+    edge = edge_mmhg(signal)
+    steepness = edge - uniform_filter1d(edge, _TREND)
+    period = _period(steepness)
+    if period is None or len(signal) < 2 * period:
+        return None
+
+    lead = min(_LONGEST_LEAD, round(0.35 * period))
+    tail = min(_LONGEST_TAIL, round(0.45 * period))
+    upstrokes = _peaks(steepness, _REFRACTORY_PERIODS * period)
+    upstrokes = upstrokes[(upstrokes >= lead) & (upstrokes < len(signal) - tail)]
+    if len(upstrokes) < 2:
+        return None
+
+    offsets = np.arange(-lead, tail + 1)
+    windows = upstrokes[:, None] + offsets
+    trend = _trend_per_sample(signal, upstrokes, period)
+    pulses = signal[windows] - trend[:, None] * offsets
+    amplitude_mmhg = pulses[:, lead:].max(axis=1) - pulses[:, :lead].min(axis=1)
+    return Beats(
+        period_s=period / GRID_HZ,
+        time_s=sweep.start_s + upstrokes / GRID_HZ,
+        cuff_mmhg=sweep.cuff_mmhg[upstrokes],
+        amplitude_mmhg=amplitude_mmhg,
+        foot=upstrokes - lead + pulses[:, :lead].argmin(axis=1),
+        trend_mmhg_per_s=trend * GRID_HZ,
+        likeness=_likeness(pulses, amplitude_mmhg),
+        blanked=np.asarray(unstepped.blanked[windows].any(axis=1)),
+    )
+
+
+def _peaks(steepness: Floats, distance: float) -> Indices:
+    peaks: Indices = find_peaks(steepness, height=_FAINTEST_EDGE_MMHG, distance=distance)[0]
+    return peaks
+
+
+def _period(steepness: Floats) -> int | None:
+    """The median interval between dominant upstrokes, giving most weight to the clearest."""
+    peaks = _peaks(steepness, _SHORTEST_PERIOD)
+    peaks = peaks[steepness[peaks] >= _ECHO_SHARE * maximum_filter1d(steepness, _RIVALS)[peaks]]
+    if len(peaks) < 3:
+        return None
+    intervals = peaks[1:] - peaks[:-1]
+    order = intervals.argsort(kind="stable")
+    clarity = _capped(np.minimum(steepness[peaks[1:]], steepness[peaks[:-1]]))
+    weight = (clarity[order] ** 2).cumsum()
+    period = int(intervals[order[weight.searchsorted(weight[-1] / 2)]])
+    return period if period <= _LONGEST_PERIOD else None
+
+
+def _trend_per_sample(signal: Floats, at: Indices, period: int) -> Floats:
+    """The slope between the means of the periods before and after, in which pulses cancel."""
+    total = np.concatenate(([0.0], signal.cumsum()))
+    centre = np.minimum(np.maximum(at, period), len(signal) - period)
+    before, after = total[centre] - total[centre - period], total[centre + period] - total[centre]
+    return np.asarray((after - before) / period**2)
+
+
+def _likeness(pulses: Floats, amplitude_mmhg: Floats) -> Floats:
+    slopes = pulses[:, 2:] - pulses[:, :-2]
+    shapes = slopes / np.sqrt((slopes * slopes).sum(axis=1, keepdims=True) + 1e-12)
+    template = _capped(amplitude_mmhg) @ shapes
+    return np.asarray(shapes @ template / np.sqrt(template @ template + 1e-12))
+
+
+def _capped(weights: Floats) -> Floats:
+    """Weights in which the top fifth count alike, so that one jolt cannot outvote the pulses."""
+    return np.asarray(np.minimum(weights, np.sort(weights)[4 * (len(weights) - 1) // 5]))

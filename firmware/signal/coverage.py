@@ -1,0 +1,44 @@
+"""Whether a sweep saw enough of the envelope for any method to read it."""
+
+import numpy as np
+
+from firmware.signal.oscillogram import Oscillogram
+
+NO_PULSE = (
+    "No clear pulse was found while the pressure swept. "
+    "Fit the cuff snugly on the bare upper arm and keep still."
+)
+SHORT_OF_SYSTOLIC = (
+    "The pulses had not faded at the top of the sweep, so it never passed systolic. "
+    "Inflate the cuff further."
+)
+SHORT_OF_DIASTOLIC = (
+    "The pulses had not faded at the bottom of the sweep, so it never passed diastolic. "
+    "Start or end the sweep at a lower pressure."
+)
+TOO_FEW_PULSES = (
+    "Too few clean pulses lie between diastolic and systolic. Keep still, or sweep more slowly."
+)
+
+_END_SHARE = 0.8  # the outermost pulses must be smaller; breathing alone dips less
+_FEWEST_BEATS = 4
+_WIDEST_HOLE_MMHG = 30.0
+
+
+def shortfall(oscillogram: Oscillogram) -> str | None:
+    """Why a sweep that shows a pulse cannot be read, or None if it can."""
+    beats, envelope = oscillogram.beats, oscillogram.envelope
+    upwards = np.flatnonzero(oscillogram.sound)[beats.cuff_mmhg[oscillogram.sound].argsort()]
+    cuff_mmhg = beats.cuff_mmhg[upwards]
+    faded = beats.amplitude_mmhg[upwards] < _END_SHARE * envelope.height_mmhg
+    peak = int(cuff_mmhg.searchsorted(envelope.peak_cuff_mmhg))
+    if not faded[peak:][-2:].any():
+        return SHORT_OF_SYSTOLIC
+    if not faded[:peak][:2].any():
+        return SHORT_OF_DIASTOLIC
+
+    core = np.flatnonzero(oscillogram.core[upwards])
+    if len(core) < _FEWEST_BEATS:
+        return TOO_FEW_PULSES
+    with_flanks_mmhg = cuff_mmhg[max(core[0] - 1, 0) : core[-1] + 2]
+    return TOO_FEW_PULSES if np.diff(with_flanks_mmhg).max() > _WIDEST_HOLE_MMHG else None

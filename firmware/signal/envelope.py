@@ -1,0 +1,57 @@
+"""The envelope: pulse amplitude as a smooth function of cuff pressure."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from firmware.recording import Floats
+
+_STEP_MMHG = 1.0
+_SMOOTHING_MMHG = 5.0  # about one beat's worth of sweep, which evens out breathing
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Envelope:
+    """On a rising grid that spans the beats and goes no further."""
+
+    cuff_mmhg: Floats
+    amplitude_mmhg: Floats
+
+    @classmethod
+    def through(cls, cuff_mmhg: Floats, amplitude_mmhg: Floats) -> "Envelope":
+        order = cuff_mmhg.argsort()
+        grid = np.arange(cuff_mmhg[order[0]], cuff_mmhg[order[-1]] + _STEP_MMHG / 2, _STEP_MMHG)
+        joined = np.interp(grid, cuff_mmhg[order], amplitude_mmhg[order])
+        return cls(grid, gaussian_filter1d(joined, _SMOOTHING_MMHG / _STEP_MMHG, mode="nearest"))
+
+    @property
+    def height_mmhg(self) -> float:
+        return float(self.amplitude_mmhg.max())
+
+    @property
+    def peak_cuff_mmhg(self) -> float:
+        return float(self.cuff_mmhg[self.amplitude_mmhg.argmax()])
+
+    def share_at(self, cuff_mmhg: float | Floats) -> Floats:
+        """The height at a cuff pressure, as a share of the greatest."""
+        return np.asarray(
+            np.interp(cuff_mmhg, self.cuff_mmhg, self.amplitude_mmhg) / self.height_mmhg
+        )
+
+    def above_peak_mmhg(self, share: float) -> float | None:
+        """The nearest pressure above the peak at which the height is down to `share`."""
+        return self._falls_to(share, 1)
+
+    def below_peak_mmhg(self, share: float) -> float | None:
+        """The nearest pressure below the peak at which the height is down to `share`."""
+        return self._falls_to(share, -1)
+
+    def _falls_to(self, share: float, direction: int) -> float | None:
+        outward = slice(int(self.amplitude_mmhg.argmax()), None, direction)
+        cuff, amplitude = self.cuff_mmhg[outward], self.amplitude_mmhg[outward]
+        level = share * amplitude[0]
+        first = int((amplitude < level).argmax())
+        if first == 0:
+            return None
+        return float(np.interp(level, amplitude[[first, first - 1]], cuff[[first, first - 1]]))

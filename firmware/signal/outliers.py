@@ -1,0 +1,39 @@
+"""Decides which beats may shape the envelope."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import median_filter
+
+from firmware.signal.beats import Beats
+
+MIN_CUFF_MMHG = 20.0  # below this a cuff is slack, and passes on little but noise
+
+_MIN_LIKENESS = 0.5
+_NEIGHBOURS = 5
+_MOST_OF_NEIGHBOURS = 1.6
+_LEAST_OF_NEIGHBOURS = 0.5
+_SLACK_OF_LARGEST = 0.1  # small pulses scatter widely and do no harm
+_TREND_NEIGHBOURS = 9
+_JOLT_MMHG = 2.0
+
+
+def jolted(beats: Beats) -> NDArray[np.bool_]:
+    """The beats under which the cuff's level lurched."""
+    steady = median_filter(beats.trend_mmhg_per_s, _TREND_NEIGHBOURS, mode="reflect")
+    return np.asarray(np.abs(beats.trend_mmhg_per_s - steady) * beats.period_s > _JOLT_MMHG)
+
+
+def sound(beats: Beats) -> NDArray[np.bool_]:
+    """The beats that look like pulses, on a steady baseline, in keeping with their neighbours."""
+    kept = (beats.likeness > _MIN_LIKENESS) & (beats.cuff_mmhg > MIN_CUFF_MMHG)
+    kept &= ~(beats.blanked | jolted(beats))
+    amplitude = beats.amplitude_mmhg[kept]
+    if len(amplitude) >= _NEIGHBOURS:
+        usual = median_filter(amplitude, _NEIGHBOURS, mode="mirror")
+        slack = _SLACK_OF_LARGEST * usual.max()
+        too_large = amplitude > _MOST_OF_NEIGHBOURS * usual + slack
+        # The last beat is spared: mirrored, its neighbours make any fall look sudden.
+        too_small = amplitude < _LEAST_OF_NEIGHBOURS * usual - slack
+        too_small[-1] = False
+        kept[kept] = ~(too_large | too_small)
+    return kept

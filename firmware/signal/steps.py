@@ -1,0 +1,52 @@
+"""Takes the valve's steps out of a sweep, and marks where they spoiled the pulses."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
+
+from firmware.recording import Floats
+from firmware.signal.conditioning import samples
+from firmware.signal.sweep import Sweep
+
+_HALF_EDGE = samples(0.05)
+_MIN_STEP_MMHG = 3.0
+_STEEPER = 1.1
+_STEP_MARGIN = samples(0.06)  # the valve's spike and the low-pass spread a step this far
+_NEIGHBOURHOOD = samples(3.0)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Unstepped:
+    mmhg: Floats
+    """The sweep with every step bridged, so only its shape means anything."""
+    blanked: NDArray[np.bool_]
+    steps: int
+
+
+def edge_mmhg(signal: Floats) -> Floats:
+    """How far the signal moves in the tenth of a second around each sample."""
+    edge = np.empty_like(signal)
+    edge[_HALF_EDGE:-_HALF_EDGE] = signal[2 * _HALF_EDGE :] - signal[: -2 * _HALF_EDGE]
+    edge[:_HALF_EDGE], edge[-_HALF_EDGE:] = edge[_HALF_EDGE], edge[-_HALF_EDGE - 1]
+    return edge
+
+
+def unstep(sweep: Sweep) -> Unstepped:
+    """A pulse rises faster than it falls, so a fall steeper than any rise nearby is a step."""
+    signal = sweep.cuff_mmhg
+    edge = edge_mmhg(signal)
+    edge -= edge.mean()
+    falling = edge < -_MIN_STEP_MMHG
+    if falling.any():
+        falling &= -edge > _STEEPER * maximum_filter1d(edge, _NEIGHBOURHOOD)
+    if not falling.any():
+        return Unstepped(signal, falling, 0)
+    blanked = maximum_filter1d(falling, 2 * _STEP_MARGIN + 1)
+    changes = np.where(blanked, 0.0, np.diff(signal, prepend=signal[0]))
+    # Each step is bridged at the slope around it, or a bleed's pause would look like a pulse.
+    clear_share = uniform_filter1d(1.0 - blanked, _NEIGHBOURHOOD)
+    changes += blanked * uniform_filter1d(changes, _NEIGHBOURHOOD) / np.maximum(clear_share, 0.1)
+    steps = np.count_nonzero(blanked[1:] & ~blanked[:-1])
+    return Unstepped(signal[0] + changes.cumsum(), blanked, int(steps))
