@@ -81,6 +81,7 @@ class Monitor:
             truth=self._truth(),
             seed=self._seed if simulated else None,
             board=self.board.name,
+            trip=cycle.trip,
             timing=cycle.timing,
             states=cycle.states,
         )

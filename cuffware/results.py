@@ -7,6 +7,7 @@ from typing import Any
 from firmware.control.sampler import Timing
 from firmware.control.states import State
 from firmware.reading import Reading
+from firmware.safety.trip import Trip
 from sim.world import Truth
 
 
@@ -22,6 +23,8 @@ class Measurement(Reading):
     seed: int | None
     """Repeats a simulated measurement exactly."""
     board: str
+    trip: Trip | None
+    """Which safety check ended a fault."""
     timing: Timing
     states: tuple[tuple[float, State], ...]
     """Each state that the controller went through, after the second at which it began."""

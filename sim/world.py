@@ -65,7 +65,6 @@ class World:
         """The faults that have begun, and when."""
 
         self._heart_random = Random(f"heart {seed}")
-        self._pending = sorted(faults, reverse=True)
         self._sensor_offset_mmhg = self.random.gauss(0, 2.0)
         self._motion_hz = [self.random.uniform(low, 1.6 * low) for low in (0.5, 0.9, 1.6)]
         self._time_s = 0.0
@@ -73,6 +72,12 @@ class World:
         self._speed = speed
         self._real_origin_s = time.monotonic()
         self.fit(patient)
+        self.schedule(faults)
+
+    def schedule(self, faults: Iterable[Injection]) -> None:
+        """Set the faults to come, with their times counted from now."""
+        pending = (replace(each, at_s=self._time_s + each.at_s) for each in faults)
+        self._pending = sorted(pending, reverse=True)
 
     def fit(self, patient: Patient | None) -> None:
         """Put the cuff on an arm, or on the can. The truth is counted from here."""

@@ -42,6 +42,7 @@ class Controller:
         """Each state of this cycle, and when it began."""
         self.offset_mmhg = 0.0
         self.trip: Trip | None = None
+        self.service_values: dict[str, float] = {}
         self._board = board
         self._ceiling_mmhg = board.limits.max_cuff_mmhg - _HEADROOM_MMHG
         self._now_s = self._entered_s = self._step_s = self._cuff_mmhg = 0.0
@@ -63,6 +64,7 @@ class Controller:
         self.history = []
         self._fire(Event.START)
         self.trip = None
+        self.service_values = {}
         self._plan = plan
         self._reading_on_the_way_up = plan.mode is Mode.INFLATION
         self._in_steps = plan.mode is Mode.STEP or not self._board.pneumatics.bleed
@@ -147,7 +149,8 @@ class Controller:
         assert self._plan.script is not None
         try:
             return self._plan.script.send((self._now_s, self._cuff_mmhg))
-        except StopIteration:
+        except StopIteration as finished:
+            self.service_values = finished.value
             return Event.NOTHING_MORE
 
     def _vent(self, _: Progress | None) -> Demand | Event:

@@ -36,6 +36,8 @@ class Cycle:
     trip: Trip | None
     cut_short: str | None
     """Why it did not run its course: the fault in words, or who stopped it."""
+    offset_mmhg: float
+    service_values: dict[str, float]
 
 
 class Recorder:

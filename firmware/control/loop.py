@@ -35,13 +35,14 @@ class Loop:
         self.cuff_mmhg = math.nan
         self.button_clicked = False
         """Whether the button went down in the last tick. During a cycle that stops it."""
+        self.stop_reason: str | None = None
+        """Who asked for a stop since the last start."""
         self._rig = rig
         self._sampler = Sampler(rig)
         self._controller = Controller(rig.board)
         self._gate = Gate(rig.board.limits, rig.clock.now_s())
         self._outputs = LET_GO
         self._button_ticks = 0
-        self._stop_reason: str | None = None
         rig.let_go()
 
     @property
@@ -64,21 +65,24 @@ class Loop:
         self._plan = plan
         self._automatic = automatic
         self._armed = False
-        self._stop_reason = None
+        self.stop_reason = None
+        self._stopped_by: str | None = None
         self._warning: str | None = None
         self.busy = True
         return True
 
     def stop(self, reason: str) -> None:
         """Vent at the next tick. Safe to call from a signal handler or another thread."""
-        self._stop_reason = self._stop_reason or reason
+        self.stop_reason = self.stop_reason or reason
 
     def tick(self) -> Frame | None:
         """Wait for the next sample and act on it. Gives a frame ten times a second of a cycle."""
         now_s, sensed_mmhg = self._sampler.next()
         controller = self._controller
         self._poll_button()
-        if self._stop_reason:
+        if self.stop_reason and self.busy:
+            if controller.state is not State.VENT:  # once it is venting, the reading is complete
+                self._stopped_by = self.stop_reason
             controller.stop()
 
         self.cuff_mmhg = sensed_mmhg - controller.offset_mmhg
@@ -90,12 +94,16 @@ class Loop:
 
     def cycle(self) -> Cycle:
         """The cycle that has just ended."""
-        controller, recording = self._controller, self._recorder.recording()
-        states = tuple((round(at_s - self._started_s, 3), to) for at_s, to in controller.history)
-        cut_short = self._diagnose() if controller.trip else self._stopped_by
-        duration_s = round(self._framed_s - self._started_s, 3)
+        controller = self._controller
         return Cycle(
-            recording, states, duration_s, self._sampler.timing(), controller.trip, cut_short
+            recording=self._recorder.recording(),
+            states=tuple((round(at_s - self._started_s, 3), to) for at_s, to in controller.history),
+            duration_s=round(self._framed_s - self._started_s, 3),
+            timing=self._sampler.timing(),
+            trip=controller.trip,
+            cut_short=self._diagnose() if controller.trip else self._stopped_by,
+            offset_mmhg=controller.offset_mmhg,
+            service_values=controller.service_values,
         )
 
     def _through_gate(self, now_s: float, cuff_mmhg: float, demand: Demand) -> Demand:
@@ -145,7 +153,6 @@ class Loop:
             self.busy = now_s - self._controller.history[-1][0] < _AFTERMATH_S
         elif state in AT_EASE:
             self.busy = False
-        self._stopped_by = self._stop_reason
         if self.busy and now_s - self._framed_s < FRAME_S:
             return None
         self._framed_s = now_s

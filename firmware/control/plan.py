@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from firmware.demand import Demand
 from firmware.mode import Mode
 
-Script = Generator[Demand, tuple[float, float], None]
-"""A service procedure. It yields a demand, and is sent the next time and cuff pressure."""
+Script = Generator[Demand, tuple[float, float], dict[str, float]]
+"""A service procedure: it yields a demand, is sent the next time and pressure, returns values."""
 
 
 @dataclass(frozen=True, slots=True)
