@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from cuffware.files import write_recording as write_recording
     from cuffware.measuring import measure as measure
     from cuffware.results import Measurement as Measurement
+    from cuffware.studies.trial import trial as trial
+    from cuffware.studies.validation import validate as validate
     from firmware.reading import Reading as Reading
     from firmware.recording import Recording as Recording
     from hal.errors import BoardError as BoardError
@@ -35,6 +37,8 @@ _HOMES = {
     "measure": "cuffware.measuring",
     "plot": "cuffware.figures.reading",
     "read_recording": "cuffware.files",
+    "trial": "cuffware.studies.trial",
+    "validate": "cuffware.studies.validation",
     "write_recording": "cuffware.files",
 }
 __all__ = list(_HOMES)

@@ -9,12 +9,14 @@ import cuffware
 from cuffware.commands.analyze import analyze
 from cuffware.commands.measure import measure
 from cuffware.commands.provision import provision
+from cuffware.commands.trial import trial
+from cuffware.commands.validate import validate
 from cuffware.errors import InputError
 from cuffware.terminal.text import say, warn
 from hal.errors import BoardError, HardwareError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (measure, analyze, provision):
+for command in (measure, analyze, validate, trial, provision):
     app.command()(command)
 
 

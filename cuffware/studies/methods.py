@@ -1,0 +1,13 @@
+"""The methods that a study compares."""
+
+from cuffware.options import parse_method
+from firmware.analysis import Method
+from firmware.estimators.registry import ESTIMATORS
+
+ALL = "all"
+
+
+def parse_methods(estimator: str | None, ratio2: str) -> list[Method]:
+    """One method, or for `all` one for each estimator, so that each has its own trust verdict."""
+    every = estimator is not None and estimator.strip().lower() == ALL
+    return [parse_method(name, ratio2) for name in (ESTIMATORS if every else [estimator])]

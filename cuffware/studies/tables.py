@@ -1,0 +1,152 @@
+"""Manifests, which list recordings, and pair tables, which list readings already taken."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TypeVar
+
+from cuffware.errors import InputError
+from cuffware.files import Row, Table, read_recording, read_table
+from cuffware.studies.pairs import Pair, Vitals
+from firmware.recording import Recording
+
+_SPELLINGS = {
+    "sbp": ("sbp", "sys", "systolic"),
+    "dbp": ("dbp", "dia", "diastolic"),
+    "map": ("map",),
+    "heart_rate": ("hr", "heart_rate", "pulse"),
+}
+_REFERENCE = ("ref_{}", "reference_{}", "{}_ref", "{}_reference")
+_PLAIN = ("{}",)
+# Wide enough for any person. They catch kPa, and 0 or 999 written for "none".
+_POSSIBLE = {"sbp": (40, 350), "dbp": (10, 250), "map": (20, 300), "heart_rate": (20, 300)}
+
+_Item = TypeVar("_Item")
+
+
+@dataclass(frozen=True, slots=True)
+class Skipped:
+    """A row that could not be used, and why."""
+
+    line: int
+    file: str | None
+    reason: str
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """One row of a manifest. Its pair has the reference and the labels, and no reading yet."""
+
+    row: Row
+    path: Path
+    pair: Pair
+
+    def load(self) -> Recording | Skipped:
+        row = self.row
+        try:
+            return read_recording(
+                self.path,
+                rate_hz=row.number("rate_hz"),
+                column=row.text("column") or None,
+                scale=row.number("scale"),
+                zero=row.number("zero"),
+            )
+        except InputError as error:
+            return _skipped(row, error)
+
+
+def open_table(path: str | Path) -> Table:
+    try:
+        table = read_table(path)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    if not table.rows:
+        raise InputError(f"{path}: The table has a header and no rows. Add one for each reading.")
+    return table
+
+
+def holds_pairs(table: Table) -> bool:
+    """Whether a table has readings of its own beside the references."""
+    return bool(_columns(table, _REFERENCE) and _columns(table, _PLAIN))
+
+
+def read_manifest(path: str | Path) -> tuple[list[Entry], list[Skipped]]:
+    """The entries of a manifest. Raises InputError only if the table as a whole is unusable."""
+    return entries_of(open_table(path), Path(path))
+
+
+def entries_of(table: Table, path: Path) -> tuple[list[Entry], list[Skipped]]:
+    reference = _columns(table, _REFERENCE) or _columns(table, _PLAIN)
+    if "file" not in table.names or not reference:
+        raise InputError(
+            f"{path}: A manifest needs the columns file, sbp and dbp, and a pair table ref_sbp, "
+            f"ref_dbp, sbp and dbp, in mmHg. This has: {', '.join(table.names)[:200]}."
+        )
+    first_lines: dict[Path, int] = {}
+
+    def entry(row: Row) -> Entry:
+        if not (name := row.text("file")):
+            raise InputError("The row names no file. Name one, or remove the row.")
+        file = path.parent / name.replace("\\", "/")  # as Windows writes a folder
+        if (line := first_lines.setdefault(file, row.line)) != row.line:
+            raise InputError(f"Line {line} already lists this file. Remove one of the two.")
+        return Entry(row, file, _pair(row, reference))
+
+    return _each_row(table, entry)
+
+
+def pairs_of(table: Table) -> tuple[list[Pair], list[Skipped]]:
+    reference, measured = _columns(table, _REFERENCE), _columns(table, _PLAIN)
+    return _each_row(
+        table, lambda row: replace(_pair(row, reference), measured=_vitals(row, measured))
+    )
+
+
+def _columns(table: Table, patterns: tuple[str, ...]) -> dict[str, str]:
+    """The column of each vital sign, or nothing unless both SBP and DBP have one."""
+    found = {}
+    for vital, spellings in _SPELLINGS.items():
+        known = {pattern.format(spelling) for pattern in patterns for spelling in spellings}
+        match [name for name in table.names if name in known]:
+            case [name]:
+                found[vital] = name
+            case [one, other, *_]:
+                raise InputError(f"The columns {one} and {other} mean the same. Rename one.")
+    return found if {"sbp", "dbp"} <= found.keys() else {}
+
+
+def _each_row(table: Table, parse: Callable[[Row], _Item]) -> tuple[list[_Item], list[Skipped]]:
+    items, skipped = [], []
+    for row in table.rows:
+        try:
+            items.append(parse(row))
+        except InputError as error:
+            skipped.append(_skipped(row, error))
+    return items, skipped
+
+
+def _skipped(row: Row, error: InputError) -> Skipped:
+    return Skipped(row.line, row.text("file") or None, str(error))
+
+
+def _pair(row: Row, reference: dict[str, str]) -> Pair:
+    # `S01` and `s01` are one person.
+    subject, group, phase = (row.text(name).lower() for name in ("subject", "group", "phase"))
+    return Pair(_vitals(row, reference), subject=subject, group=group, phase=phase)
+
+
+def _vitals(row: Row, columns: dict[str, str]) -> Vitals:
+    values = {vital: row.number(name) for vital, name in columns.items()}
+    for vital, value in values.items():
+        low, high = _POSSIBLE[vital]
+        if value is not None and not low <= value <= high:
+            raise InputError(
+                f"{columns[vital]} is {value:g}, outside {low} to {high}. "
+                "Correct it or leave it blank."
+            )
+    sbp, dbp = values["sbp"], values["dbp"]
+    if (sbp is None) != (dbp is None):
+        raise InputError(f"Only one of {columns['sbp']} and {columns['dbp']} is given. Give both.")
+    if sbp and dbp and sbp <= dbp:
+        raise InputError(f"{sbp:g}/{dbp:g} has systolic no higher than diastolic. Correct it.")
+    return Vitals(**values)

@@ -1,0 +1,69 @@
+"""`cuffware.validate`: score estimators on a manifest's recordings, or a table's readings."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from cuffware.errors import InputError
+from cuffware.studies import tables
+from cuffware.studies.methods import ALL, parse_methods
+from cuffware.studies.pairs import Pair
+from cuffware.studies.scores import Result, result
+from cuffware.studies.tables import Entry, Skipped
+from firmware.analysis import Method, analyze
+from firmware.recording import Recording
+
+
+@dataclass(frozen=True, slots=True)
+class Validation:
+    rows: int
+    skipped: tuple[Skipped, ...]
+    """The rows that are in no result."""
+    results: tuple[Result, ...]
+    """One for each estimator on the real recordings, then one for each on the simulated."""
+
+
+def validate(
+    path: str | Path, *, estimator: str | None = None, ratio2: str = "robust"
+) -> Validation:
+    """Score a manifest or a pair table. The arguments are the options of `cuffware validate`.
+
+    A bad row or recording is skipped. A bad argument or table raises InputError.
+    """
+    methods = parse_methods(estimator or ALL, ratio2)
+    table = tables.open_table(path)
+    if tables.holds_pairs(table):
+        if estimator:
+            raise InputError(f"{path} holds readings, not recordings. Leave --estimator out.")
+        pairs, skipped = tables.pairs_of(table)
+        results = [result(pairs, None, simulated=None)] if pairs else []
+    else:
+        entries, skipped = tables.entries_of(table, Path(path))
+        results, unreadable = _score_entries(entries, methods)
+        skipped = sorted(skipped + unreadable, key=lambda row: row.line)
+    return Validation(len(table.rows), tuple(skipped), tuple(results))
+
+
+def _score_entries(
+    entries: Sequence[Entry], methods: Sequence[Method]
+) -> tuple[list[Result], list[Skipped]]:
+    pairs: dict[tuple[bool, str], list[Pair]] = defaultdict(list)
+    unreadable = []
+    for entry in entries:
+        if isinstance(recording := entry.load(), Skipped):
+            unreadable.append(recording)
+            continue
+        for estimator, pair in _read_each_way(entry.pair, recording, methods):
+            pairs[recording.simulated, estimator].append(pair)
+    results = [result(own, name, simulated=simulated) for (simulated, name), own in pairs.items()]
+    return sorted(results, key=lambda each: bool(each.simulated)), unreadable
+
+
+def _read_each_way(
+    pair: Pair, recording: Recording, methods: Sequence[Method]
+) -> Iterator[tuple[str, Pair]]:
+    for method in methods:
+        reading = analyze(recording, method)
+        phase = pair.phase or str(reading.mode or "")
+        yield method.estimator, replace(pair.with_reading(reading), phase=phase)
