@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from cuffware.analyzing import analyze as analyze
+    from cuffware.client import connect as connect
     from cuffware.errors import InputError as InputError
+    from cuffware.errors import LinkError as LinkError
     from cuffware.figures.reading import plot as plot
     from cuffware.files import read_recording as read_recording
     from cuffware.files import write_recording as write_recording
@@ -30,10 +32,12 @@ _HOMES = {
     "BoardError": "hal.errors",
     "HardwareError": "hal.errors",
     "InputError": "cuffware.errors",
+    "LinkError": "cuffware.errors",
     "Measurement": "cuffware.results",
     "Reading": "firmware.reading",
     "Recording": "firmware.recording",
     "analyze": "cuffware.analyzing",
+    "connect": "cuffware.client",
     "measure": "cuffware.measuring",
     "plot": "cuffware.figures.reading",
     "read_recording": "cuffware.files",

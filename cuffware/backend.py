@@ -1,7 +1,7 @@
 """Opens a board: on the simulator only if the user asked for that, else on real hardware."""
 
 import secrets
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -9,6 +9,7 @@ from cuffware.errors import InputError
 from cuffware.options import parse_fault, parse_patient, parse_speed
 from hal.board import Board
 from hal.interfaces import Rig
+from sim.faults import Injection
 from sim.world import World
 
 
@@ -20,8 +21,12 @@ class Scene:
     patient: str | None = None
     heart_rate: float | None = None
     seed: int | None = None
-    faults: Iterable[str] = ()
+    faults: Sequence[str] = ()
     speed: float | None = None
+
+    @property
+    def described(self) -> bool:
+        return bool(self.faults) or (self.patient, self.heart_rate, self.speed) != (None,) * 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,13 +35,15 @@ class Backend:
     world: World | None
     """None on real hardware."""
     seed: int
+    faults: tuple[Injection, ...] = ()
+    """To be injected, timed from the start of the first cycle."""
 
 
 @contextmanager
 def open_backend(board: Board, scene: Scene) -> Iterator[Backend]:
     seed = secrets.randbelow(1_000_000) if scene.seed is None else scene.seed
     if board.backend != "sim" and not scene.simulate:
-        if scene.patient or scene.heart_rate or scene.faults or scene.speed:
+        if scene.described:
             raise InputError(
                 f"Board {board.name!r} is real hardware, and --patient, --heart-rate, --fault and "
                 "--speed describe a simulation. Add --simulate, or leave them out."
@@ -55,8 +62,8 @@ def open_backend(board: Board, scene: Scene) -> Iterator[Backend]:
         board,
         parse_patient(scene.patient or "normal", scene.heart_rate, seed),
         seed=seed,
-        faults=[parse_fault(text) for text in scene.faults],
         speed=parse_speed(scene.speed),
     )
+    faults = tuple(map(parse_fault, scene.faults))
     with open_rig(board, world) as rig:
-        yield Backend(rig, world, seed)
+        yield Backend(rig, world, seed, faults)

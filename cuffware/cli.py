@@ -7,16 +7,32 @@ import typer
 
 import cuffware
 from cuffware.commands.analyze import analyze
+from cuffware.commands.bench import bench
+from cuffware.commands.calibrate import calibrate
+from cuffware.commands.doctor import doctor
 from cuffware.commands.measure import measure
 from cuffware.commands.provision import provision
+from cuffware.commands.serve import serve
+from cuffware.commands.service import service
 from cuffware.commands.trial import trial
 from cuffware.commands.validate import validate
-from cuffware.errors import InputError
+from cuffware.errors import InputError, LinkError
 from cuffware.terminal.text import say, warn
 from hal.errors import BoardError, HardwareError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (measure, analyze, validate, trial, provision):
+for command in (
+    measure,
+    analyze,
+    validate,
+    trial,
+    provision,
+    doctor,
+    calibrate,
+    serve,
+    service,
+    bench,
+):
     app.command()(command)
 
 
@@ -37,6 +53,9 @@ def run(arguments: list[str]) -> int:
     """Run a command line and give its exit status. Any mistake in it costs one line."""
     try:
         return app(arguments, prog_name="cuffware", standalone_mode=False) or 0
+    except LinkError as error:
+        warn(str(error))
+        return 1
     except (InputError, BoardError, HardwareError) as error:
         warn(str(error))
     except typer.Abort:

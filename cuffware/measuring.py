@@ -1,11 +1,13 @@
-"""`cuffware.measure`: take one reading, on hardware or on the simulator."""
+"""`cuffware.measure`: take one reading, on hardware, on the simulator or over a serial line."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from cuffware.backend import Scene, open_backend
-from cuffware.monitor import Monitor, Watch
-from cuffware.options import parse_method, parse_mode
+from cuffware.device import Device, Watch
+from cuffware.errors import InputError
+from cuffware.monitor import Monitor
 from cuffware.results import Measurement
 from hal.board import load_board
 
@@ -14,6 +16,7 @@ def measure(
     *,
     board: str | Path = "sim",
     simulate: bool = False,
+    port: str | None = None,
     mode: str = "inflation",
     estimator: str | None = None,
     ratio2: str = "robust",
@@ -30,10 +33,33 @@ def measure(
     A fault or a poor signal gives a result with a status and a reason. A bad argument raises
     InputError, a bad board file BoardError, and hardware that will not open HardwareError.
     """
-    method, sweep = parse_method(estimator, ratio2), parse_mode(mode)
     faults = [fault] if isinstance(fault, str) else list(fault)
     scene = Scene(simulate, patient, heart_rate, seed, faults, speed)
-    with open_backend(load_board(board), scene) as backend:
-        monitor = Monitor(backend)
-        cycle = monitor.run(monitor.plan_measurement(sweep, method, virtual_patient), watch)
-        return monitor.conclude(cycle, method)
+    with open_device(board, scene, port) as device:
+        return device.measure(
+            mode=mode,
+            estimator=estimator,
+            ratio2=ratio2,
+            virtual_patient=virtual_patient,
+            seed=seed,
+            watch=watch,
+        )
+
+
+@contextmanager
+def open_device(board: str | Path, scene: Scene, port: str | None) -> Iterator[Device]:
+    """The cuff on `port` if there is one, or else the board."""
+    if port is None:
+        with open_backend(load_board(board), scene) as backend:
+            yield Monitor(backend)
+        return
+    if scene.simulate or scene.described:
+        raise InputError(
+            "With --port, a simulation is described to 'cuffware serve' at the other end. "
+            "For simulated pulses on that rig, use --virtual-patient."
+        )
+    from cuffware.client import connect
+
+    serial = load_board(board).serial
+    with connect(port, serial.baud) if serial else connect(port) as client:
+        yield client

@@ -1,78 +1,71 @@
-"""A monitor: an open rig and its control loop, whose cycles come out as measurements."""
+"""A monitor: a rig on this computer, real or simulated, with its control loop."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import replace
 
+import cuffware
 from cuffware.backend import Backend
+from cuffware.device import Device, Watch
 from cuffware.interrupts import on_interrupt
-from cuffware.options import parse_patient
+from cuffware.options import parse_method, parse_patient
 from cuffware.results import Measurement
 from firmware.analysis import Method, analyze
-from firmware.control.cycle import Cycle, Frame
+from firmware.control.cycle import Cycle
 from firmware.control.loop import Loop
-from firmware.control.plan import Plan, Script
+from firmware.control.plan import Plan
 from firmware.estimators.registry import EXTRA_SWEEP_MMHG
-from firmware.mode import Mode
+from firmware.link.messages import Identity, Start, StartService
 from firmware.reading import Reading, Status
+from firmware.service import ServiceResult, script_for
 from sim.virtual import VirtualPatient
 from sim.world import Truth
 
-Watch = Callable[[Frame], None]
-"""Called from the control loop ten times a second, so it must return at once."""
 
-
-class Monitor:
+class Monitor(Device):
     def __init__(self, backend: Backend) -> None:
         self.loop = Loop(backend.rig)
         self.board = backend.rig.board
-        self._world = backend.world
+        self._backend = backend
         self._patient = backend.world.patient if backend.world else None
-        self._seed = backend.seed
+        self._faults = backend.faults
         self._virtual: VirtualPatient | None = None
+        self._version = cuffware.__version__
 
-    def plan_measurement(
-        self,
-        mode: Mode,
-        method: Method,
-        virtual_patient: str | None = None,
-        seed: int | None = None,
-    ) -> Plan:
-        """Get ready to measure the arm or, given a virtual patient, a cuff round a rigid can."""
-        self._virtual = None
-        if virtual_patient is not None:
-            seed = self._seed if seed is None else seed
-            self._virtual = VirtualPatient(parse_patient(virtual_patient, None, seed), seed)
-        if self._world:
-            self._world.fit(None if self._virtual else self._patient)
+    def identity(self) -> Identity:
+        return Identity(
+            firmware=self._version,
+            board=self.board.name,
+            simulated=self._backend.world is not None,
+            sample_rate_hz=self.board.sample_rate_hz,
+            max_cuff_mmhg=self.board.limits.max_cuff_mmhg,
+            bleed=self.board.pneumatics.bleed,
+        )
+
+    def plan(self, request: Start | StartService) -> Plan:
+        """Get ready for a cycle. In a simulation that includes fitting the cuff."""
+        if isinstance(request, StartService):
+            self._set_scene(on_arm=False)
+            return Plan(script=script_for(request.service, request.mmhg, request.seconds))
+        self._method = self._method_for(request)
+        self._seed, self._virtual = self._backend.seed, None
+        if request.virtual_patient is not None:
+            self._seed = self._seed if request.seed is None else request.seed
+            patient = parse_patient(request.virtual_patient, None, self._seed)
+            self._virtual = VirtualPatient(patient, self._seed)
+        self._set_scene(on_arm=self._virtual is None)
         pulses = self._virtual.pulse_mmhg if self._virtual else None
-        return Plan(mode, EXTRA_SWEEP_MMHG.get(method.estimator, 0.0), pulses)
+        return Plan(request.mode, EXTRA_SWEEP_MMHG.get(self._method.estimator, 0.0), pulses)
 
-    def plan_service(self, script: Script) -> Plan:
-        """Get ready to test the rig, with the cuff round a rigid can."""
-        if self._world:
-            self._world.fit(None)
-        return Plan(script=script)
-
-    def run(self, plan: Plan, watch: Watch | None = None) -> Cycle:
-        """One whole cycle."""
-        loop = self.loop
-        loop.start(plan)
-        with on_interrupt(loop.stop):
-            while loop.busy:
-                if (frame := loop.tick()) and watch:
-                    watch(frame)
-        return loop.cycle()
-
-    def conclude(self, cycle: Cycle, method: Method) -> Measurement:
-        """The measurement for the cycle that has just ended."""
-        simulated = bool(self._world or self._virtual)
+    def measurement(self, cycle: Cycle) -> Measurement:
+        """The result of the cycle that was planned last."""
+        simulated = bool(self._backend.world or self._virtual)
         metadata = {"board": self.board.name, "simulated": str(simulated).lower()}
         recording = replace(cycle.recording, metadata=metadata)
         if cycle.cut_short:
             status = Status.FAULT if cycle.trip else Status.NO_READING
             reading = Reading(status=status, reason=cycle.cut_short, recording=recording)
         else:
-            reading = analyze(recording, method)
+            reading = analyze(recording, self._method)
         return Measurement(
             **vars(reading),
             duration_s=cycle.duration_s,
@@ -86,8 +79,48 @@ class Monitor:
             states=cycle.states,
         )
 
+    def _series(self, request: Start, watch: Watch | None) -> Iterator[Measurement]:
+        for number in range(request.count):
+            due_s = self.loop.now_s + request.every_s
+            cycle = self._run(self.plan(request), watch, automatic=number > 0)
+            yield self.measurement(cycle)
+            if cycle.trip or number + 1 == request.count or not self._rest_until(due_s):
+                return
+
+    def _service(self, request: StartService, watch: Watch | None) -> ServiceResult:
+        return ServiceResult.of(request.service, self._run(self.plan(request), watch))
+
+    def _run(self, plan: Plan, watch: Watch | None, *, automatic: bool = False) -> Cycle:
+        loop = self.loop
+        loop.start(plan, automatic=automatic)
+        with on_interrupt(loop.stop):
+            while loop.busy:
+                if (frame := loop.tick()) and watch:
+                    watch(frame)
+        return loop.cycle()
+
+    def _rest_until(self, due_s: float) -> bool:
+        """Wait until another cycle is due and allowed. False if someone says stop."""
+        loop = self.loop
+        with on_interrupt(loop.stop):
+            while not (loop.stop_reason or loop.button_clicked):
+                loop.tick()
+                if loop.now_s >= due_s and not loop.rest_left_s():
+                    return True
+        return False
+
+    def _method_for(self, request: Start) -> Method:
+        return parse_method(request.estimator, request.ratio2)
+
+    def _set_scene(self, *, on_arm: bool) -> None:
+        if world := self._backend.world:
+            world.fit(self._patient if on_arm else None)
+            if self._faults:
+                world.schedule(self._faults)
+                self._faults = ()
+
     def _truth(self) -> Truth | None:
-        world = self._world.truth() if self._world else None
+        world = self._backend.world.truth() if self._backend.world else None
         if self._virtual is None:
             return world
         patient = self._virtual.patient

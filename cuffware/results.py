@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, is_dataclass
-from typing import Any
+from typing import Any, TypeVar, get_type_hints
+
+from pydantic import TypeAdapter
 
 from firmware.control.sampler import Timing
 from firmware.control.states import State
 from firmware.reading import Reading
 from firmware.safety.trip import Trip
+from firmware.service import ServiceResult
 from sim.world import Truth
 
 
@@ -30,6 +33,9 @@ class Measurement(Reading):
     """Each state that the controller went through, after the second at which it began."""
 
 
+_Result = TypeVar("_Result", Measurement, ServiceResult)
+
+
 def as_json(value: Any) -> Any:
     """Plain dicts, lists and numbers. Bulky fields, which `repr` leaves out, are left out too."""
     if is_dataclass(value):
@@ -39,3 +45,10 @@ def as_json(value: Any) -> Any:
     if isinstance(value, tuple | list):
         return [as_json(item) for item in value]
     return value
+
+
+def from_json(kind: type[_Result], json: Mapping[str, Any]) -> _Result:
+    """The reverse of `as_json`. Keys from a later version are passed over."""
+    types = get_type_hints(kind)
+    known = (f.name for f in fields(kind) if f.repr and f.name in json)
+    return kind(**{name: TypeAdapter(types[name]).validate_python(json[name]) for name in known})

@@ -29,3 +29,8 @@ Faults = Annotated[
     Option(metavar="NAME[@SECONDS]", help="Simulate a fault; may be repeated."),
 ]
 Speed = Annotated[float | None, Option(metavar="N", help="Simulate at this multiple of real time.")]
+
+Port = Annotated[
+    str | None, Option(metavar="DEVICE", help="The serial port of a cuff that is being served.")
+]
+Yes = Annotated[bool, Option("--yes", help="The cuff is round a rigid can, not on an arm.")]

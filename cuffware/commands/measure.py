@@ -1,13 +1,11 @@
 """`cuffware measure`."""
 
 import sys
-from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-import cuffware
 from cuffware.commands import flags
 from cuffware.figures import FIGURE_SUFFIXES
 
@@ -16,9 +14,13 @@ _WATCHING_SPEED = 2.0
 
 def measure(
     board: flags.Board = "sim",
+    port: flags.Port = None,
     mode: flags.Mode = "inflation",
     estimator: flags.Estimator = None,
     ratio2: flags.Ratio2 = "robust",
+    repeat: Annotated[
+        int, typer.Option(metavar="N", min=1, help="Take a series, with the rest between.")
+    ] = 1,
     save: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save the recording: .csv or .edf.")
     ] = None,
@@ -36,41 +38,32 @@ def measure(
     speed: flags.Speed = None,
 ) -> None:
     """Take a reading, from a real cuff or a simulated one."""
+    from cuffware.backend import Scene
     from cuffware.files import RECORDING_SUFFIXES, check_writable
-    from cuffware.results import as_json
+    from cuffware.measuring import open_device
     from cuffware.terminal.live import live_display
-    from cuffware.terminal.summary import EXIT_STATUS, say_in_full
-    from cuffware.terminal.text import say_json
+    from cuffware.terminal.series import SeriesReport
     from hal.board import load_board
 
     for path, suffixes in ((save, RECORDING_SUFFIXES), (plot, FIGURE_SUFFIXES)):
         if path:
             check_writable(path, suffixes)
-    watching = sys.stdout.isatty() and not json
-    if watching and speed is None and (simulate or load_board(board).backend == "sim"):
+    simulated_here = port is None and (simulate or load_board(board).backend == "sim")
+    if simulated_here and speed is None and sys.stdout.isatty() and not json:
         speed = _WATCHING_SPEED
 
-    with live_display() if watching else nullcontext() as watch:
-        measurement = cuffware.measure(
-            board=board,
-            simulate=simulate,
-            mode=mode,
-            estimator=estimator,
-            ratio2=ratio2,
-            patient=patient,
-            heart_rate=heart_rate,
-            seed=seed,
-            fault=fault or (),
-            speed=speed,
-            virtual_patient=virtual_patient,
-            watch=watch,
+    report = SeriesReport(repeat, json=json, save=save, plot=plot)
+    scene = Scene(simulate, patient, heart_rate, seed, fault or (), speed)
+    with open_device(board, scene, port) as device, live_display(wanted=not json) as watch:
+        report.follow(
+            device.series(
+                repeat,
+                mode=mode,
+                estimator=estimator,
+                ratio2=ratio2,
+                virtual_patient=virtual_patient,
+                seed=seed,
+                watch=watch,
+            )
         )
-    if json:
-        say_json(as_json(measurement))
-    else:
-        say_in_full(measurement)
-    if save and measurement.recording:
-        cuffware.write_recording(measurement.recording, save)
-    if plot:
-        cuffware.plot(measurement, plot)
-    raise typer.Exit(EXIT_STATUS[measurement.status])
+    raise typer.Exit(report.exit_status)

@@ -26,15 +26,24 @@ _QUIET = frozenset({State.VENT, State.REST, State.FAULT})
 
 
 @contextmanager
-def live_display() -> Iterator[Callable[[Frame], None]]:
+def live_display(*, wanted: bool) -> Iterator[Callable[[Frame], None] | None]:
+    """Gives the function that takes frames, or None if there is no terminal to draw them in."""
+    if not (wanted and sys.stdout.isatty()):
+        yield None
+        return
     frames: deque[Frame] = deque(maxlen=_WIDTH + _BASELINE_FRAMES - 1)
+    live = Live(get_renderable=lambda: render(list(frames)), refresh_per_second=10, transient=True)
+
+    def watch(frame: Frame) -> None:
+        if frames and frame.time_s < frames[-1].time_s:
+            frames.clear()  # the next cycle of a series
+        frames.append(frame)
+
     interval_s = sys.getswitchinterval()
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
     try:
-        with Live(
-            get_renderable=lambda: render(list(frames)), refresh_per_second=10, transient=True
-        ):
-            yield frames.append
+        with live:
+            yield watch
     finally:
         sys.setswitchinterval(interval_s)
 

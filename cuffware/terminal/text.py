@@ -12,11 +12,12 @@ def printable(text: str) -> str:
 
 
 def say(line: str, *, colour: str | None = None, bold: bool = False) -> None:
-    typer.secho(_encodable(line), fg=colour, bold=bold or None)
+    # The stream is named so that the line goes above any live display.
+    typer.secho(_encodable(line), file=sys.stdout, fg=colour, bold=bold or None)
 
 
 def warn(line: str) -> None:
-    typer.secho(_encodable(line), fg="red", err=True)
+    typer.secho(_encodable(line), file=sys.stderr, fg="red")
 
 
 def say_json(value: Any) -> None:

@@ -49,16 +49,20 @@ class Loop:
     def state(self) -> State:
         return self._controller.state
 
+    @property
+    def now_s(self) -> float:
+        return self._rig.clock.now_s()
+
     def rest_left_s(self) -> float:
         """How long until an automatic cycle may start."""
-        return self._gate.rest_left_s(self._rig.clock.now_s())
+        return self._gate.rest_left_s(self.now_s)
 
     def start(self, plan: Plan, *, automatic: bool = False) -> bool:
         """Begin a cycle, unless one is under way or an automatic one comes too soon."""
         if self.busy or (automatic and self.rest_left_s() > 0):
             return False
         self._sampler.restart()
-        self._started_s = self._framed_s = self._rig.clock.now_s()
+        self._started_s = self._framed_s = self.now_s
         self._controller.start(self._started_s, plan)
         self._recorder = Recorder()
         self._follower = Follower()

@@ -1,0 +1,1 @@
+"""The checks that prove a rig. `cuffware bench`, `doctor` and tests/hil all run these."""

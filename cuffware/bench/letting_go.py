@@ -1,0 +1,71 @@
+"""Checks that the cuff lets go: at a stop in every state, and when the host falls silent."""
+
+import time
+
+from cuffware.bench.outcome import Measured, NotApplicableError, RigFaultError
+from cuffware.client import Client
+from firmware.control.cycle import Frame
+from firmware.control.states import AT_EASE, State
+from firmware.link.session import HOST_LOST, HOST_SILENCE_S
+from hal.limits import DEFLATED_MMHG
+
+_TRIES = 5  # a brief state can end before the stop arrives
+_STILL_FULL = "The cuff did not empty."
+_HOLD_S = 140.0
+
+
+def stop_in(state: State, client: Client) -> Measured:
+    """The pressure left after a stop."""
+    for _ in range(_TRIES):
+        if _stopped_in(state, client):
+            status = client.status()
+            if status.state not in AT_EASE or status.cuff_mmhg is None:
+                raise RigFaultError(f"After a stop the device is in state {status.state}.")
+            return Measured(status.cuff_mmhg, "mmHg", _STILL_FULL, high=DEFLATED_MMHG)
+    raise NotApplicableError(f"The state {state} was over each time before the stop arrived.")
+
+
+def loss_of_link(client: Client) -> Measured:
+    """The pressure left after the host has said nothing for a while, in the middle of a hold."""
+    silent = False
+
+    def fall_silent(frame: Frame) -> None:
+        nonlocal silent
+        if frame.state is State.SERVICE and not silent:
+            silent = True
+            time.sleep(HOST_SILENCE_S + 0.5)
+
+    result = client.service("hold", mmhg=60, seconds=_HOLD_S, watch=fall_silent)
+    if result.reason != HOST_LOST:
+        raise RigFaultError(result.reason or "The hold went on though the host had fallen silent.")
+    return Measured(client.status().cuff_mmhg or 0.0, "mmHg", _STILL_FULL, high=DEFLATED_MMHG)
+
+
+def _stopped_in(state: State, client: Client) -> bool:
+    """Bring the device to `state` and stop it. False if the state had passed by then."""
+    found_in: list[State] = []
+
+    def stop_there(frame: Frame) -> None:
+        if frame.state is state and not found_in:
+            found_in.append(client.stop())
+
+    if state in (State.IDLE, State.REST):
+        client.service("manometer", seconds=0.1)
+        while state is State.IDLE and client.status().state is State.REST:
+            time.sleep(0.1)
+        return client.stop() is state
+    if state is State.FAULT:
+        client.service("over-pressure", watch=stop_there)
+        return found_in == [state]
+    if state is State.SERVICE:
+        result = client.service("hold", seconds=_HOLD_S, watch=stop_there)
+        trip, reason = result.trip, result.reason
+    else:
+        mode = "inflation" if state is State.MEASURE_RISING else "deflation"
+        reading = client.measure(mode=mode, virtual_patient="120/80", watch=stop_there)
+        trip, reason = reading.trip, reading.reason
+    if trip or (reason and not found_in):  # the second: the operator stopped it
+        raise RigFaultError(reason)
+    if found_in == [state] and reason is None and state is not State.VENT:
+        raise RigFaultError(f"The device went on after a stop in state {state}.")
+    return found_in == [state]

@@ -1,0 +1,65 @@
+"""Which checks there are, and the rules for running them."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Generic, TypeVar
+
+from cuffware.bench import letting_go, patients, pneumatics
+from cuffware.bench.outcome import Measured, NotApplicableError, Outcome, RigFaultError, Verdict
+from cuffware.client import Client
+from cuffware.device import Device
+from cuffware.errors import LinkError
+from firmware.control.states import State
+
+# The gentlest come first, so that a broken rig is found before it is pushed hard.
+DOCTOR: dict[str, Callable[[Device], Measured]] = {
+    "sensor zero": pneumatics.sensor_zero,
+    "sensor noise": pneumatics.sensor_noise,
+    "valve": pneumatics.valve,
+    "pump rate": pneumatics.pump_rate,
+}
+BENCH: dict[str, Callable[[Client], Measured]] = {
+    **DOCTOR,
+    "sampling jitter": pneumatics.sampling_jitter,
+    "hold": pneumatics.hold,
+    "leak rate": pneumatics.leak_rate,
+    "bleed rate": pneumatics.bleed_rate,
+    "exhaust time": pneumatics.exhaust_time,
+    "over-pressure cut-off": pneumatics.over_pressure_cut_off,
+    "accuracy on inflation": partial(patients.accuracy, "inflation"),
+    "accuracy on deflation": partial(patients.accuracy, "deflation"),
+    "repeatability": patients.repeatability,
+    **{f"stop in {state}": partial(letting_go.stop_in, state) for state in State},
+    "loss of the link": letting_go.loss_of_link,
+}
+
+_Device = TypeVar("_Device", bound=Device)
+
+
+class Run(Generic[_Device]):
+    """Runs checks one by one. After a fault of the rig, it drives the rig no more."""
+
+    def __init__(self, device: _Device) -> None:
+        self.identity = device.identity()
+        self.outcomes: list[Outcome] = []
+        self._device = device
+        self._faulted_in: str | None = None
+
+    @property
+    def passed(self) -> bool:
+        """A run in which everything was skipped has proved nothing."""
+        verdicts = {outcome.verdict for outcome in self.outcomes}
+        return Verdict.PASS in verdicts and Verdict.FAIL not in verdicts
+
+    def check(self, name: str, check: Callable[[_Device], Measured]) -> Outcome:
+        try:
+            if self._faulted_in:
+                raise NotApplicableError(f"The rig faulted in the check of {self._faulted_in}.")
+            outcome = check(self._device).judged(name)
+        except NotApplicableError as error:
+            outcome = Outcome(name, Verdict.SKIP, reason=str(error))
+        except (RigFaultError, LinkError) as error:
+            self._faulted_in = name
+            outcome = Outcome(name, Verdict.FAIL, reason=str(error))
+        self.outcomes.append(outcome)
+        return outcome

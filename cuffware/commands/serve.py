@@ -1,0 +1,54 @@
+"""`cuffware serve`."""
+
+from contextlib import ExitStack, closing
+from typing import Annotated
+
+import typer
+
+from cuffware.commands import flags
+
+
+def serve(
+    port: Annotated[
+        str | None,
+        typer.Option(metavar="DEVICE|pty", help="A serial port; by default the board's, if any."),
+    ] = None,
+    board: flags.Board = "sim",
+    simulate: flags.Simulate = False,
+    patient: flags.Patient = None,
+    heart_rate: flags.HeartRate = None,
+    seed: flags.Seed = None,
+    fault: flags.Faults = None,
+    speed: flags.Speed = None,
+) -> None:
+    """Be a blood-pressure module: measure at a press of the button, or on a host's command."""
+    from cuffware.backend import Scene, open_backend
+    from cuffware.errors import InputError
+    from cuffware.monitor import Monitor
+    from cuffware.results import Measurement
+    from cuffware.serving import Server
+    from cuffware.terminal.summary import say_in_full
+    from cuffware.terminal.text import say
+    from firmware.link.port import PTY, Port
+    from hal.board import Serial, load_board
+
+    described = load_board(board)
+    serial = described.serial
+    if port is not None:
+        serial = serial.model_copy(update={"port": port}) if serial else Serial(port=port)
+    if simulate or described.backend == "sim":
+        if serial is None:
+            raise InputError("A simulated cuff has no button to press. Add --port pty.")
+        speed = 1.0 if speed is None else speed
+
+    def publish(measurement: Measurement, by_button: bool) -> None:
+        if by_button:
+            say_in_full(measurement)
+
+    with ExitStack() as stack:
+        scene = Scene(simulate, patient, heart_rate, seed, fault or (), speed)
+        server = Server(Monitor(stack.enter_context(open_backend(described, scene))), publish)
+        line = stack.enter_context(closing(Port(serial.port, serial.baud))) if serial else None
+        if line and serial and serial.port == PTY:
+            say(line.name)
+        server.run(line)

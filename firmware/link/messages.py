@@ -1,0 +1,149 @@
+"""Every message of the protocol. docs/protocol.md describes them."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
+
+from firmware.control.cycle import Frame
+from firmware.control.states import State
+from firmware.link.framing import frame
+from firmware.mode import Mode
+from firmware.service import Service
+from hal.limits import MAX_CUFF_MMHG, MAX_INFLATED_S
+
+PROTOCOL = 1
+
+_Name = Annotated[str, Field(max_length=64)]
+
+
+class Message(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+    def framed(self) -> bytes:
+        return frame(self.model_dump_json(exclude_none=True).encode())
+
+
+class Envelope(Message):
+    """Who sent a command. A host that sends the same id again is repeating itself."""
+
+    host: _Name = ""
+    id: int | None = Field(default=None, ge=0, lt=2**53)
+
+
+class _Command(Envelope):
+    # A key that the device does not know may change what was meant, so it is refused.
+    model_config = ConfigDict(extra="forbid")
+
+
+class Identify(_Command):
+    type: Literal["identify"] = "identify"
+
+
+class GetStatus(_Command):
+    type: Literal["status"] = "status"
+
+
+class Start(_Command):
+    type: Literal["start"] = "start"
+    mode: Mode = Mode.INFLATION
+    estimator: _Name | None = None
+    ratio2: _Name = "robust"
+    height: float | None = None
+    virtual_patient: _Name | None = None
+    seed: int | None = None
+    count: int = Field(default=1, ge=1, le=10_000)
+    every_s: float = Field(default=0, ge=0)
+    """From one automatic cycle's start to the next. The arm gets its rest even so."""
+
+
+class StartService(_Command):
+    type: Literal["service"] = "service"
+    service: Service
+    on_can: Literal[True]
+    """The host's word that the cuff is not on an arm."""
+    mmhg: float | None = Field(default=None, ge=20, le=MAX_CUFF_MMHG)
+    seconds: float | None = Field(default=None, ge=0.1, le=MAX_INFLATED_S)
+
+
+class Stop(_Command):
+    type: Literal["stop"] = "stop"
+
+
+class GetResult(_Command):
+    type: Literal["result"] = "result"
+    cycle: int
+
+
+class GetRecording(_Command):
+    type: Literal["recording"] = "recording"
+    cycle: int
+    offset: int = Field(default=0, ge=0)
+
+
+class Reply(Message):
+    to: int | None = None
+    """The id of the command that it answers."""
+
+
+class Identity(Reply):
+    type: Literal["identity"] = "identity"
+    protocol: int = PROTOCOL
+    firmware: str
+    board: str
+    simulated: bool
+    sample_rate_hz: float
+    max_cuff_mmhg: float
+    bleed: bool
+
+
+class DeviceStatus(Reply):
+    type: Literal["status"] = "status"
+    boot: str
+    """Changes when the firmware restarts, and cycles then count from 1 again."""
+    state: State
+    cuff_mmhg: float | None = None
+    started: int
+    finished: int
+    """The number of the last cycle to begin, and of the last whose result is ready."""
+    cycles_to_come: int
+    rest_left_s: float
+
+
+class Accepted(Reply):
+    type: Literal["accepted"] = "accepted"
+    cycle: int
+
+
+class Refused(Reply):
+    type: Literal["refused"] = "refused"
+    reason: str
+
+
+class Result(Reply):
+    type: Literal["result"] = "result"
+    cycle: int
+    result: dict[str, Any]
+    recording_length: int
+
+
+class RecordingPart(Reply):
+    type: Literal["recording"] = "recording"
+    text: str
+
+
+class Live(Reply):
+    type: Literal["live"] = "live"
+    cycle: int
+    frame: Frame
+
+
+class Finished(Reply):
+    type: Literal["finished"] = "finished"
+    cycle: int
+
+
+Command = Identify | GetStatus | Start | StartService | Stop | GetResult | GetRecording
+Report = Identity | DeviceStatus | Accepted | Refused | Result | RecordingPart | Live | Finished
+
+COMMANDS: TypeAdapter[Command] = TypeAdapter(Annotated[Command, Field(discriminator="type")])
+REPORTS: TypeAdapter[Report] = TypeAdapter(Annotated[Report, Field(discriminator="type")])

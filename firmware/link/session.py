@@ -1,0 +1,190 @@
+"""The device's side of the protocol. Bytes and the time go in, and bytes come out."""
+
+import math
+from collections import OrderedDict
+from dataclasses import replace
+from typing import Any, Protocol, TypeVar
+
+from pydantic import ValidationError
+
+from firmware.control.cycle import Cycle, Frame
+from firmware.control.loop import Loop
+from firmware.control.plan import Plan
+from firmware.link import messages as m
+from firmware.link.framing import Deframer
+from firmware.link.packing import pack
+
+HOST_SILENCE_S = 2.0
+HOST_LOST = "Stopped because the link to the host was lost."
+RESULTS_KEPT = 16
+BUTTON = "the button"
+
+_STARTS_REMEMBERED = 1024
+_PART_LENGTH = 4000
+_LIVE_BACKLOG_BYTES = 2048  # behind this, live frames are dropped
+_MAX_BACKLOG_BYTES = 32768  # behind this, everything is
+_LONGEST_REASON = 600
+
+_Key = TypeVar("_Key")
+_Value = TypeVar("_Value")
+
+
+class Instrument(Protocol):
+    """The firmware that a session drives."""
+
+    loop: Loop
+
+    def identity(self) -> m.Identity: ...
+
+    def plan(self, request: m.Start | m.StartService) -> Plan:
+        """Raises ValueError, with the reason, for a request that cannot be met."""
+
+    def conclude(self, request: m.Start | m.StartService, cycle: Cycle) -> dict[str, Any]:
+        """The result of a cycle, as JSON. The cuff is empty by now, so this may take a while."""
+
+
+class Session:
+    def __init__(self, instrument: Instrument, boot: str) -> None:
+        self.outbox = bytearray()
+        """To be sent. The caller deletes what it has managed to write."""
+        self._instrument = instrument
+        self._loop = instrument.loop
+        self._boot = boot
+        self._deframer = Deframer()
+        self._answers: OrderedDict[tuple[str, int | None], m.Reply] = OrderedDict()
+        self._results: OrderedDict[int, tuple[dict[str, Any], str]] = OrderedDict()
+        self._request: m.Start | m.StartService = m.Start(host=BUTTON)
+        self._started = self._finished = self._cycles_to_come = 0
+        self._heard_s = self._next_due_s = 0.0
+
+    def receive(self, received: bytes, real_s: float) -> None:
+        for body in self._deframer.feed(received):
+            try:
+                command = m.COMMANDS.validate_json(body)
+            except ValidationError as error:
+                self._refuse_malformed(body, error)
+                continue
+            if command.id is None:
+                continue
+            reply = self._answer(command)
+            if command.host == self._request.host:
+                self._heard_s = real_s
+            self._send(reply.model_copy(update={"to": command.id}), _MAX_BACKLOG_BYTES)
+
+    def tick(self, real_s: float) -> Frame | None:
+        """One tick of the control loop. A host's silence is judged by `real_s`, the wall clock."""
+        if real_s - self._heard_s > HOST_SILENCE_S:
+            self.lose_host()
+        was_busy = self._loop.busy
+        frame = self._loop.tick()
+        if frame:
+            rounded = replace(frame, cuff_mmhg=tuple(round(mmhg, 2) for mmhg in frame.cuff_mmhg))
+            self._send(m.Live(cycle=self._started, frame=rounded), _LIVE_BACKLOG_BYTES)
+        if not was_busy:
+            self._between_cycles()
+        elif not self._loop.busy:
+            self._finish()
+        return frame
+
+    def stop(self, reason: str) -> None:
+        self._cycles_to_come = 0
+        self._loop.stop(reason)
+
+    def lose_host(self) -> None:
+        """End whatever a host started. What the button started goes on."""
+        if self._request.host != BUTTON:
+            self.stop(HOST_LOST)
+
+    def _answer(self, command: m.Command) -> m.Reply:
+        match command:
+            case m.Identify():
+                return self._instrument.identity()
+            case m.GetStatus():
+                return self._status()
+            case m.Stop():
+                self.stop("Stopped by the host.")
+                return self._status()
+            case m.Start() | m.StartService():
+                if (key := (command.host, command.id)) not in self._answers:
+                    _keep(self._answers, key, self._accept(command), _STARTS_REMEMBERED)
+                return self._answers[key]
+        if command.cycle not in self._results:
+            return m.Refused(reason=f"There is no result for cycle {command.cycle}.")
+        result, recording = self._results[command.cycle]
+        if isinstance(command, m.GetResult):
+            return m.Result(cycle=command.cycle, result=result, recording_length=len(recording))
+        return m.RecordingPart(text=recording[command.offset : command.offset + _PART_LENGTH])
+
+    def _accept(self, request: m.Start | m.StartService) -> m.Reply:
+        if self._loop.busy or self._cycles_to_come:
+            return m.Refused(reason="The cuff is busy. Wait for it to finish, or stop it.")
+        if request.host == BUTTON:
+            return m.Refused(reason=f"A host may not call itself {BUTTON!r}.")
+        try:
+            self._begin(request, automatic=False)
+        except ValueError as error:
+            return m.Refused(reason=str(error)[:_LONGEST_REASON])
+        self._cycles_to_come = request.count - 1 if isinstance(request, m.Start) else 0
+        return m.Accepted(cycle=self._started)
+
+    def _begin(self, request: m.Start | m.StartService, *, automatic: bool) -> None:
+        self._loop.start(self._instrument.plan(request), automatic=automatic)
+        self._request = request
+        self._started += 1
+        self._next_due_s = self._loop.now_s + (
+            request.every_s if isinstance(request, m.Start) else 0
+        )
+
+    def _between_cycles(self) -> None:
+        loop = self._loop
+        if loop.button_clicked and self._cycles_to_come:
+            self._cycles_to_come = 0
+        elif loop.button_clicked:
+            self._begin(m.Start(host=BUTTON), automatic=False)
+        elif self._cycles_to_come and loop.now_s >= self._next_due_s and not loop.rest_left_s():
+            self._cycles_to_come -= 1
+            self._begin(self._request, automatic=True)
+
+    def _finish(self) -> None:
+        cycle = self._loop.cycle()
+        if cycle.trip or self._loop.stop_reason:
+            self._cycles_to_come = 0
+        result = self._instrument.conclude(self._request, cycle), pack(cycle.recording)
+        _keep(self._results, self._started, result, RESULTS_KEPT)
+        self._finished = self._started
+        self._send(m.Finished(cycle=self._finished), _MAX_BACKLOG_BYTES)
+
+    def _status(self) -> m.DeviceStatus:
+        cuff_mmhg = self._loop.cuff_mmhg
+        return m.DeviceStatus(
+            boot=self._boot,
+            state=self._loop.state,
+            cuff_mmhg=round(cuff_mmhg, 2) if math.isfinite(cuff_mmhg) else None,
+            started=self._started,
+            finished=self._finished,
+            cycles_to_come=self._cycles_to_come,
+            rest_left_s=round(self._loop.rest_left_s(), 1),
+        )
+
+    def _refuse_malformed(self, body: bytes, error: ValidationError) -> None:
+        try:
+            envelope = m.Envelope.model_validate_json(body)
+        except ValidationError:
+            return
+        # Without an id it may be an echo of our own report, and an answer would echo for ever.
+        if envelope.id is not None:
+            problem = error.errors()[0]
+            reason = f"{'.'.join(map(str, problem['loc'])) or 'type'}: {problem['msg']}."
+            self._send(
+                m.Refused(to=envelope.id, reason=reason[:_LONGEST_REASON]), _MAX_BACKLOG_BYTES
+            )
+
+    def _send(self, report: m.Reply, backlog_bytes: int) -> None:
+        if len(self.outbox) < backlog_bytes:
+            self.outbox += report.framed()
+
+
+def _keep(store: OrderedDict[_Key, _Value], key: _Key, value: _Value, most: int) -> None:
+    store[key] = value
+    if len(store) > most:
+        store.popitem(last=False)
