@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from cuffware.analyzing import analyze as analyze
     from cuffware.client import connect as connect
+    from cuffware.diary import Diary as Diary
     from cuffware.errors import InputError as InputError
     from cuffware.errors import LinkError as LinkError
     from cuffware.figures.reading import plot as plot
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 # Each name is imported when first used, so that the command line starts without scipy.
 _HOMES = {
     "BoardError": "hal.errors",
+    "Diary": "cuffware.diary",
     "HardwareError": "hal.errors",
     "InputError": "cuffware.errors",
     "LinkError": "cuffware.errors",

@@ -10,6 +10,7 @@ from cuffware.commands.analyze import analyze
 from cuffware.commands.bench import bench
 from cuffware.commands.calibrate import calibrate
 from cuffware.commands.doctor import doctor
+from cuffware.commands.history import history
 from cuffware.commands.measure import measure
 from cuffware.commands.provision import provision
 from cuffware.commands.serve import serve
@@ -34,6 +35,7 @@ for command in (
     bench,
 ):
     app.command()(command)
+app.add_typer(history)
 
 
 @app.callback(invoke_without_command=True)

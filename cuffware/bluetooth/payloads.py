@@ -1,0 +1,56 @@
+"""The bytes of the Blood Pressure service's three characteristics. All are little-endian."""
+
+from __future__ import annotations
+
+import struct
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+from firmware.safety.trip import Trip
+
+if TYPE_CHECKING:  # it brings scipy, which the radio's process can do without
+    from cuffware.results import Measurement
+
+_HAS_TIME, _HAS_PULSE, _HAS_STATUS = 0x02, 0x04, 0x10  # with bit 0 clear, pressures are in mmHg
+_MOVEMENT, _LOOSE_CUFF, _IRREGULAR_PULSE = 0x01, 0x02, 0x04  # in the status and in the features
+_MANY_BONDS = 0x20
+_FLAG_BITS = {"motion": _MOVEMENT, "irregular-pulse": _IRREGULAR_PULSE}
+_LOOSE_TRIPS = (Trip.NO_RISE, Trip.LOSS)
+
+_NAN = 0x07FF
+_MANTISSA_MASK, _LARGEST_MANTISSA = 0x0FFF, 2045  # beyond it lie NaN and the infinities
+
+FEATURES = struct.pack("<H", _MOVEMENT | _LOOSE_CUFF | _IRREGULAR_PULSE | _MANY_BONDS)
+
+
+def cuff_pressure(cuff_mmhg: float) -> bytes:
+    """Intermediate Cuff Pressure: a measurement with only its first field in use."""
+    return bytes(1) + _sfloats(max(cuff_mmhg, 0.0), None, None)
+
+
+def blood_pressure(measurement: Measurement, taken_at: datetime) -> bytes | None:
+    """Blood Pressure Measurement, or None for a doubt or failure that no status bit can express."""
+    status = sum(_FLAG_BITS.get(flag, 0) for flag in measurement.flags)
+    if measurement.trip in _LOOSE_TRIPS:
+        status |= _LOOSE_CUFF
+    if not (measurement.trusted or status):
+        return None
+    pulse = b"" if measurement.heart_rate is None else _sfloats(measurement.heart_rate)
+    return (
+        bytes([_HAS_TIME | _HAS_STATUS | (_HAS_PULSE if pulse else 0)])
+        + _sfloats(measurement.sbp, measurement.dbp, measurement.map)
+        + struct.pack("<H5B", *taken_at.timetuple()[:6])
+        + pulse
+        + struct.pack("<H", status)
+    )
+
+
+def _sfloats(*values: float | None) -> bytes:
+    """IEEE 11073 SFLOATs with a zero exponent: whole numbers, as on the screen."""
+    words = [
+        round(value) & _MANTISSA_MASK
+        if value is not None and abs(value) <= _LARGEST_MANTISSA
+        else _NAN
+        for value in values
+    ]
+    return struct.pack(f"<{len(words)}H", *words)

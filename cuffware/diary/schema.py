@@ -1,0 +1,86 @@
+"""The diary's file: its tables, its version, and opening it without harm."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from cuffware.diary.folder import PRIVATE_FILE, PRIVATE_FOLDER, make_private
+from cuffware.errors import InputError
+
+_VERSION = 1
+_APPLICATION_ID = int.from_bytes(b"cuff")
+
+# Recordings have a table of their own, so that a listing never reads past their pages.
+_CREATE = f"""
+BEGIN IMMEDIATE;
+CREATE TABLE IF NOT EXISTS entries (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,  -- a deleted entry's number is never given again
+    uuid TEXT NOT NULL, user TEXT NOT NULL, taken_at TEXT NOT NULL, simulated INTEGER NOT NULL,
+    status TEXT NOT NULL, reason TEXT, sbp REAL, dbp REAL, map REAL, heart_rate REAL,
+    trusted INTEGER NOT NULL, flags TEXT NOT NULL, mode TEXT, estimator TEXT,
+    board TEXT NOT NULL, versions TEXT NOT NULL, note TEXT NOT NULL DEFAULT ''
+);
+CREATE INDEX IF NOT EXISTS entries_by_user ON entries (user);
+CREATE TABLE IF NOT EXISTS recordings (
+    entry INTEGER PRIMARY KEY REFERENCES entries ON DELETE CASCADE,
+    metadata TEXT NOT NULL, samples BLOB NOT NULL
+);
+PRAGMA application_id = {_APPLICATION_ID};
+PRAGMA user_version = {_VERSION};
+COMMIT;
+"""
+_SETTINGS = """
+PRAGMA foreign_keys = ON;
+PRAGMA secure_delete = ON;  -- what is deleted is overwritten
+PRAGMA synchronous = EXTRA;  -- a Pi is often switched off at the wall
+"""
+_IDENTITY = """
+SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master)
+FROM pragma_application_id, pragma_user_version
+"""
+
+_DAMAGED = "Move it aside to start a new diary, or restore a copy."
+_CURES = {
+    "SQLITE_BUSY": "Close the other program that is using it, and try again.",
+    "SQLITE_CORRUPT": _DAMAGED,
+    "SQLITE_NOTADB": _DAMAGED,
+}
+_CHECK_THE_DISK = "Check that the disk has room, and that you may write there."
+
+
+def connect(path: Path) -> sqlite3.Connection:
+    """Open a diary, or start one. Any other file is refused as it is."""
+    if not path.exists():
+        path.parent.mkdir(PRIVATE_FOLDER, parents=True, exist_ok=True)
+        path.touch(PRIVATE_FILE)  # SQLite gives its journal the same mode
+    with ExitStack() as on_failure:
+        database = sqlite3.connect(path)
+        on_failure.callback(database.close)
+        application, version, tables = database.execute(_IDENTITY).fetchone()
+        if tables and application != _APPLICATION_ID:
+            raise InputError(f"{str(path)!r} is another program's database. {_DAMAGED}")
+        if version > _VERSION:
+            raise InputError(
+                f"The diary {str(path)!r} is in format {version}, and this cuffware reads format "
+                f"{_VERSION}. Upgrade cuffware."
+            )
+        make_private(path)
+        database.executescript(_SETTINGS if tables else _SETTINGS + _CREATE)
+        database.row_factory = sqlite3.Row
+        on_failure.pop_all()
+    return database
+
+
+@contextmanager
+def explained(path: Path | None) -> Iterator[None]:
+    """Put a failure of the disk or the database as one line."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"Cannot use {error.filename!r} for the diary: {error.strerror}. {_CHECK_THE_DISK}"
+        ) from None
+    except sqlite3.Error as error:
+        cure = _CURES.get(getattr(error, "sqlite_errorname", ""), _CHECK_THE_DISK)
+        raise InputError(f"Cannot use the diary {str(path)!r}: {error}. {cure}") from None

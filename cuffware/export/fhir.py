@@ -1,0 +1,92 @@
+"""Entries as a FHIR R4 Bundle: a blood-pressure and a heart-rate Observation for each reading.
+
+The codes are those of the vital-signs profiles, hl7.org/fhir/R4/bp.html and heartrate.html.
+"""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+from uuid import UUID, uuid4, uuid5
+
+from cuffware.diary import Entry
+
+_Json = dict[str, Any]
+
+_LOINC = "http://loinc.org"
+_TERMINOLOGY = "http://terminology.hl7.org/CodeSystem"
+_PROFILES = "http://hl7.org/fhir/StructureDefinition"
+_PANEL = ("85354-9", "Blood pressure panel with all children optional")
+_HEART_RATE = ("8867-4", "Heart rate")
+_COMPONENTS = {
+    "sbp": ("8480-6", "Systolic blood pressure"),
+    "dbp": ("8462-4", "Diastolic blood pressure"),
+    "map": ("8478-0", "Mean blood pressure"),
+}
+_TEST_DATA = {"system": f"{_TERMINOLOGY}/v3-ActReason", "code": "HTEST"}
+
+
+def encode(entries: Sequence[Entry]) -> bytes:
+    """An attempt that gave no reading is left out."""
+    readings = [entry for entry in entries if entry.read]
+    patients = {entry.user: uuid4() for entry in readings}
+    resources: dict[UUID, _Json] = {
+        uuid: {"resourceType": "Patient", "name": [{"text": user}]}
+        for user, uuid in patients.items()
+    }
+    for entry in readings:
+        for profile, values in (("bp", _pressures(entry)), ("heartrate", _pulse(entry))):
+            uuid = uuid5(UUID(entry.uuid), profile)  # the same in every export
+            resources[uuid] = _observation(entry, profile, uuid, patients[entry.user]) | values
+    bundle: _Json = {"resourceType": "Bundle", "type": "collection"}
+    if resources:  # FHIR forbids an empty list
+        bundle["entry"] = [
+            {"fullUrl": uuid.urn, "resource": resource} for uuid, resource in resources.items()
+        ]
+    return json.dumps(bundle, indent=2).encode() + b"\n"
+
+
+def _observation(entry: Entry, profile: str, uuid: UUID, patient: UUID) -> _Json:
+    observation: _Json = {
+        "resourceType": "Observation",
+        "meta": {"profile": [f"{_PROFILES}/{profile}"]},
+        "identifier": [{"system": "urn:ietf:rfc:3986", "value": uuid.urn}],
+        "status": "final" if entry.trusted and not entry.simulated else "preliminary",
+        "category": [
+            _concept(f"{_TERMINOLOGY}/observation-category", "vital-signs", "Vital Signs")
+        ],
+        "subject": {"reference": patient.urn, "display": entry.user},
+        "effectiveDateTime": entry.taken_at.isoformat(),
+        "device": {
+            "display": f"cuffware {entry.versions['cuffware']} on board {entry.board}: "
+            "a research prototype, not a medical device"
+        },
+    }
+    if entry.simulated:
+        observation["meta"]["security"] = [_TEST_DATA]
+    # FHIR's strings may hold no control characters.
+    note = "".join(char if char.isprintable() else " " for char in entry.note).strip()
+    if notes := [{"text": text} for text in (", ".join(entry.cautions), note) if text]:
+        observation["note"] = notes
+    return observation
+
+
+def _pressures(entry: Entry) -> _Json:
+    components = [
+        {"code": _concept(_LOINC, *code), **_value(getattr(entry, vital), "mmHg", "mm[Hg]")}
+        for vital, code in _COMPONENTS.items()
+    ]
+    return {"code": _concept(_LOINC, *_PANEL), "component": components}
+
+
+def _pulse(entry: Entry) -> _Json:
+    value = _value(entry.heart_rate, "beats/minute", "/min")
+    return {"code": _concept(_LOINC, *_HEART_RATE), **value}
+
+
+def _concept(system: str, code: str, display: str) -> _Json:
+    return {"coding": [{"system": system, "code": code, "display": display}]}
+
+
+def _value(value: float | None, unit: str, code: str) -> _Json:
+    quantity = {"value": value, "unit": unit, "system": "http://unitsofmeasure.org", "code": code}
+    return {"valueQuantity": quantity}

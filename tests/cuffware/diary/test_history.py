@@ -1,0 +1,104 @@
+"""`cuffware history`."""
+
+import json
+import os
+import re
+
+import pytest
+
+import cuffware
+from cuffware.cli import run
+from firmware.safety.trip import Trip
+from tests.cuffware.readings import fault, reading, simulated, store
+
+
+@pytest.fixture(autouse=True)
+def diary(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    store(reading(120, 80), "2025-03-01T07:30+01:00", "Ann")
+    store(reading(140, 90), "2025-03-01T23:30-08:00", "Ann")
+    store(reading(200, 120, trusted=False, flags=("motion",)), "2025-03-02T11:59+00:00", "Ann")
+    store(simulated(), "2025-03-03T12:00+01:00", "Ann")
+    store(fault(Trip.NO_RISE), "2025-03-04T08:00+01:00", "Ann")
+    store(reading(100, 60), "2025-03-02T08:00+01:00", "Bob")
+
+
+def history(capsys, *arguments):
+    assert run(["history", *arguments]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    return [json.loads(line) for line in lines] if "--json" in arguments else lines
+
+
+def test_the_list_marks_what_is_simulated_untrusted_or_failed(capsys):
+    marks = [re.findall(r"\[(.*)]", line) for line in history(capsys, "--user", "ann")[1:6]]
+    assert marks == [[], [], ["not trusted, motion"], ["SIMULATED"], ["fault"]]
+
+
+def test_days_are_those_of_the_local_clock_and_both_ends_count(capsys):
+    chosen = history(capsys, "--since", "2025-03-02", "--until", "2025-03-03", "--json")
+    assert [entry["id"] for entry in chosen] == [6, 3, 4]
+
+
+def test_averages_keep_people_simulations_and_doubts_apart(capsys):
+    found = {
+        (each["user"], each["simulated"], each["period"]): (each["sbp"], each["untrusted_left_out"])
+        for each in history(capsys, "--averages", "--json")
+    }
+    assert found == {
+        ("Ann", False, "overall"): (130, 1),
+        ("Ann", False, "morning"): (120, 1),
+        ("Ann", False, "evening"): (140, 0),
+        ("Ann", True, "overall"): (simulated().sbp, 0),
+        ("Bob", False, "overall"): (100, 0),
+        ("Bob", False, "morning"): (100, 0),
+    }
+
+
+def test_a_note_stays_text_and_an_entry_can_be_deleted(capsys):
+    (line,) = history(capsys, "annotate", "6", "[bold]\x1b[2J'); DROP TABLE entries")
+    assert line.endswith(r"[bold]\x1b[2J'); DROP TABLE entries")
+    history(capsys, "delete", "6")
+    assert history(capsys, "--user", "Bob", "--json") == []
+
+
+def test_a_recording_reads_the_same_from_the_diary_and_from_a_file(capsys):
+    (again,) = history(capsys, "analyze", "4", "--json")
+    history(capsys, "save", "4", "four.csv")
+    saved = cuffware.analyze("four.csv")
+    assert again["sbp"] == saved.sbp == simulated().sbp
+    assert again["simulated"] is saved.recording.simulated is True
+
+
+def test_the_report_is_one_private_page_however_long_the_diary(tmp_path, capsys):
+    with cuffware.Diary() as diary:
+        numbers = [diary.add(reading(), "Ann") for _ in range(30)]
+        diary.annotate(numbers[-1], r"$\frac$ 高 " * 50)
+    history(capsys, "--user", "Ann", "--plot", "report.pdf")
+    assert len(re.findall(rb"/Type /Page\b", (tmp_path / "report.pdf").read_bytes())) == 1
+    assert os.name != "posix" or (tmp_path / "report.pdf").stat().st_mode & 0o077 == 0
+
+
+def test_the_figure_marks_simulated_entries(tmp_path, capsys):
+    history(capsys, "--user", "Ann", "--plot", "trend.svg")
+    assert "SIMULATED: 1 of 5" in (tmp_path / "trend.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("--since 01/02/2025", "Write it as"),
+        ("--since 2025-03-02 --until 2025-03-01", "Swap"),
+        ("--export all.csv", "Choose with --user: Ann, Bob"),
+        ("--user Ann --export ann.xml", ".fhir.json"),
+        ("--user Cy --plot cy.png", "no readings"),
+        ("--user Bob delete 1", "goes by ID"),
+        (f"delete {10**30}", "no entry"),
+        ("save 1 one.csv", "without a recording"),
+        (f"annotate 1 {'x' * 1001}", "Cut it"),
+    ],
+    ids=lambda text: text[:30],
+)
+def test_a_mistake_costs_one_line(capsys, arguments, words):
+    assert run(["history", *arguments.split()]) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert words in line
