@@ -11,14 +11,14 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from cuffware.diary import Entry
-from cuffware.diary.averages import averages
 from cuffware.figures.canvas import BLUE, GREEN, GREY, RED, label, save
-from cuffware.terminal.diary import average_line, entry_line
+from cuffware.terminal.diary import average_lines, entry_line
 from cuffware.terminal.text import printable
 
 _A4_INCHES = (8.27, 11.69)
 _PRINTABLE = (0.05, 0.04, 0.9, 0.92)  # of the page: left, bottom, width, height
 _TEXT_LINES, _TEXT_COLUMNS = 32, 104  # what the lower half of the page holds
+_LEGEND_POINTS = 32  # of height
 _MARGIN = np.timedelta64(12, "h")
 _MARKERS = {"trusted": "o", "not trusted": "x", "SIMULATED": "^"}
 _CAVEAT = "Taken with cuffware, a research prototype. It is not a validated medical device."
@@ -34,9 +34,9 @@ def plot_trend(entries: Sequence[Entry], path: str | Path) -> None:
     else:
         figure = Figure(figsize=(10, 6), layout="constrained")
         pressure, pulse = figure.subplots(2, height_ratios=(3, 1.2))
-    figure.suptitle(_title(entries), parse_math=False)
-    figure.supxlabel(_CAVEAT, fontsize="small", color=GREY)
+    pressure.set_title(_title(entries), pad=_LEGEND_POINTS, parse_math=False)
     _draw_trend(pressure, pulse, [entry for entry in entries if entry.read])
+    pulse.set_xlabel(_CAVEAT, fontsize="small", color=GREY, labelpad=_LEGEND_POINTS / 2)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a letter that the font lacks shows as a box
         save(figure, path)
@@ -77,13 +77,14 @@ def _draw_trend(pressure: Axes, pulse: Axes, readings: Sequence[Entry]) -> None:
         handles=legend, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=5, frameon=False
     )
     pulse.sharex(pressure)
+    pressure.tick_params(labelbottom=False)
+    pressure.xaxis.get_offset_text().set_visible(False)
     times = [_local_time(entry) for entry in readings]
     pulse.set(xlim=(min(times) - _MARGIN, max(times) + _MARGIN))
     dates = ConciseDateFormatter(pulse.xaxis.get_major_locator())  # type: ignore[no-untyped-call]
     pulse.xaxis.set_major_formatter(dates)
     for axes, name in ((pressure, "Pressure (mmHg)"), (pulse, "Pulse (/min)")):
         axes.grid(axis="y", alpha=0.3)
-        axes.label_outer()
         label(axes, "", name)
 
 
@@ -98,7 +99,7 @@ def _local_time(entry: Entry) -> np.datetime64:
 
 
 def _write_report(axes: Axes, entries: Sequence[Entry]) -> None:
-    lines = [*map(average_line, averages(entries)), ""]
+    lines = [*average_lines(entries), ""]
     latest = entries[-(_TEXT_LINES - len(lines) - 1) :]
     lines.append(f"The latest {len(latest)} of {len(entries)} entries")
     lines += [_fitted(printable(entry_line(entry))) for entry in latest]

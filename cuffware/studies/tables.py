@@ -1,5 +1,6 @@
 """Manifests, which list recordings, and pair tables, which list readings already taken."""
 
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -130,9 +131,13 @@ def _skipped(row: Row, error: InputError) -> Skipped:
 
 
 def _pair(row: Row, reference: dict[str, str]) -> Pair:
-    # `S01` and `s01` are one person.
-    subject, group, phase = (row.text(name).lower() for name in ("subject", "group", "phase"))
+    subject, group, phase = (_label(row.text(name)) for name in ("subject", "group", "phase"))
     return Pair(_vitals(row, reference), subject=subject, group=group, phase=phase)
+
+
+def _label(text: str) -> str:
+    """In one spelling, so that `S01` and `s01` are one person."""
+    return " ".join(unicodedata.normalize("NFKC", text).lower().split()).rstrip(".")
 
 
 def _vitals(row: Row, columns: dict[str, str]) -> Vitals:

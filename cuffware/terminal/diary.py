@@ -13,9 +13,14 @@ def entry_line(entry: Entry) -> str:
     return "  ".join(filter(None, (*parts, cautions, entry.note)))
 
 
-def average_line(average: Average) -> str:
-    name = f"{'SIMULATED ' if average.simulated else ''}{average.period} average"
-    line = f"{name[0].upper() + name[1:]}  {_numbers(average)}  from {average.readings} trusted"
+def average_lines(entries: Sequence[Entry]) -> list[str]:
+    lines = [_average_line(average) for average in averages(entries)]
+    return ["Averages", *lines] if lines else []
+
+
+def _average_line(average: Average) -> str:
+    name = f"{'SIMULATED ' if average.simulated else ''}{average.period}"
+    line = f"{name:>22}  {_numbers(average)}  from {average.readings} trusted"
     if average.untrusted_left_out:
         line += f", leaving out {average.untrusted_left_out} not trusted"
     return line
@@ -36,8 +41,8 @@ def say_diary(entries: Sequence[Entry], *, only_averages: bool) -> None:
         say(f"User {user}", bold=True)
         for entry in () if only_averages else own:
             say_entry(entry)
-        for average in averages(own):
-            say(average_line(average))
+        for line in average_lines(own):
+            say(line)
 
 
 def _numbers(of: Entry | Average) -> str:

@@ -27,7 +27,7 @@ def table(tmp_path, measurement):
     )
 
     def write(*lines):
-        (tmp_path / "table.csv").write_text("\n".join(lines) + "\n")
+        (tmp_path / "table.csv").write_text("\n".join(lines) + "\n", encoding="utf-8")
         return str(tmp_path / "table.csv")
 
     return write
@@ -97,7 +97,7 @@ def test_a_manifest_can_say_how_to_read_raw_files(table, tmp_path):
 
 def test_a_pair_table_as_a_spreadsheet_saves_it(table, capsys):
     header = "Subject;Ref SBP (mmHg);Ref DBP (mmHg);SBP;DBP"
-    path = table(header, "A;120;80;122,5;79", "a;130;85;133,5;82", "b;130;85;n/a;n/a")
+    path = table(header, "É;120;80;122,5;79", "e\u0301.;130;85;133,5;82", "b;130;85;n/a;n/a")
     (result,) = validate(capsys, path)[1]["results"]
     sbp = result["overall"]["all_readings"]["sbp"]
     assert (sbp["mean_error"], sbp["subjects"], sbp["refused_percent"]) == (3, 1, 33.3)
