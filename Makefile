@@ -3,13 +3,20 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 DEV_INSTALLED := .venv/dev-installed
 
-.PHONY: run test lint clean
+.PHONY: run test hil benchmark lint clean
 
 run: $(INSTALLED)  ## Take a reading from a simulated arm
 	@$(BIN)/cuffware measure $(ARGS)
 
 test: $(DEV_INSTALLED)  ## Run the tests
-	$(BIN)/pytest -n auto $(ARGS)
+	$(BIN)/pytest -n auto --dist loadfile $(ARGS)
+
+hil: $(DEV_INSTALLED)  ## Prove the rig on PORT, or without one a simulated BOARD
+	CUFFWARE_PORT='$(PORT)' CUFFWARE_BOARD='$(BOARD)' CUFFWARE_ON_CAN='$(ON_CAN)' \
+	CUFFWARE_REPORTS=bench-reports $(BIN)/pytest tests/hil --verbose --capture=no $(ARGS)
+
+benchmark: $(DEV_INSTALLED)  ## Measure speed and memory, or with ARGS a campaign or a soak
+	$(BIN)/python -m benchmarks $(ARGS)
 
 lint: $(DEV_INSTALLED)  ## Check style, types and the direction of imports
 	$(BIN)/ruff check .

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
+from typing import cast
 
 from cuffware.device import Device, Watch
 from cuffware.errors import LinkError
@@ -15,6 +16,7 @@ from firmware.link import messages as m
 from firmware.link.packing import unpack
 from firmware.link.port import open_serial
 from firmware.service import ServiceResult
+from hal.board import DEFAULT_BAUD
 from hal.errors import HardwareError
 
 _GREETING_S = 5.0
@@ -22,7 +24,7 @@ _READ_TIMEOUT_S = 0.02
 
 
 @contextmanager
-def connect(port: str, baud: int = 115200) -> Iterator["Client"]:
+def connect(port: str, baud: int = DEFAULT_BAUD) -> Iterator["Client"]:
     """Connecting starts nothing. Leaving stops whatever this client started."""
     with closing(open_serial(port, baud, _READ_TIMEOUT_S)) as wire:
         client = Client(Line(wire, port))
@@ -74,9 +76,11 @@ class Client(Device):
                 self.stop()
             self._line.patience_s = PATIENCE_S
 
-    def result(self, cycle: int) -> Measurement:
-        """A finished measurement, even one from before this client connected."""
+    def result(self, cycle: int) -> Measurement | ServiceResult:
+        """What a finished cycle gave, even one from before this client connected."""
         result = self._line.ask(m.GetResult(cycle=cycle), m.Result)
+        if "service" in result.result:
+            return from_json(ServiceResult, result.result)
         packed = ""
         while len(packed) < result.recording_length:
             part = m.GetRecording(cycle=cycle, offset=len(packed))
@@ -88,11 +92,13 @@ class Client(Device):
         return replace(measurement, recording=recording, oscillogram=oscillogram)
 
     def _series(self, request: m.Start, watch: Watch | None) -> Iterator[Measurement]:
-        return map(self.result, self._cycles(request, request.count, watch))
+        return cast(
+            Iterator[Measurement], map(self.result, self._cycles(request, request.count, watch))
+        )
 
     def _service(self, request: m.StartService, watch: Watch | None) -> ServiceResult:
         [cycle] = self._cycles(request, 1, watch)
-        return from_json(ServiceResult, self._line.ask(m.GetResult(cycle=cycle), m.Result).result)
+        return cast(ServiceResult, self.result(cycle))
 
     def _cycles(self, request: m.Command, count: int, watch: Watch | None) -> Iterator[int]:
         """Start, and give each cycle's number as it finishes."""

@@ -9,7 +9,7 @@ from cuffware.device import Device, Watch
 from cuffware.errors import InputError
 from cuffware.monitor import Monitor
 from cuffware.results import Measurement
-from hal.board import load_board
+from hal.board import DEFAULT_BAUD, load_board
 
 
 def measure(
@@ -61,5 +61,5 @@ def open_device(board: str | Path, scene: Scene, port: str | None) -> Iterator[D
     from cuffware.client import connect
 
     serial = load_board(board).serial
-    with connect(port, serial.baud) if serial else connect(port) as client:
+    with connect(port, serial.baud if serial else DEFAULT_BAUD) as client:
         yield client

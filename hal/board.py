@@ -20,6 +20,8 @@ from hal.limits import MAX_CUFF_MMHG, MAX_INFLATED_S, MIN_REST_S
 from hal.text import decode
 from hal.wiring import Pins, Section, Sensor
 
+DEFAULT_BAUD = 115200
+
 _MAX_FILE_BYTES = 100_000
 _KEYS_OF_CHOICES = ("backend", "chip", "transfer_function")  # their values may be in any case
 
@@ -50,7 +52,7 @@ class Pneumatics(Section):
 
 class Serial(Section):
     port: _Text
-    baud: int = Field(default=115200, gt=0)
+    baud: int = Field(default=DEFAULT_BAUD, gt=0)
 
 
 class Board(Section):

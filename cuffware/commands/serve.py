@@ -30,14 +30,14 @@ def serve(
     from cuffware.terminal.summary import say_in_full
     from cuffware.terminal.text import say
     from firmware.link.port import PTY, Port
-    from hal.board import Serial, load_board
+    from hal.board import DEFAULT_BAUD, load_board
 
     described = load_board(board)
-    serial = described.serial
-    if port is not None:
-        serial = serial.model_copy(update={"port": port}) if serial else Serial(port=port)
+    if port is None and described.serial:
+        port = described.serial.port
+    baud = described.serial.baud if described.serial else DEFAULT_BAUD
     if simulate or described.backend == "sim":
-        if serial is None:
+        if port is None:
             raise InputError("A simulated cuff has no button to press. Add --port pty.")
         speed = 1.0 if speed is None else speed
 
@@ -48,7 +48,7 @@ def serve(
     with ExitStack() as stack:
         scene = Scene(simulate, patient, heart_rate, seed, fault or (), speed)
         server = Server(Monitor(stack.enter_context(open_backend(described, scene))), publish)
-        line = stack.enter_context(closing(Port(serial.port, serial.baud))) if serial else None
-        if line and serial and serial.port == PTY:
+        line = None if port is None else stack.enter_context(closing(Port(port, baud)))
+        if line and port == PTY:
             say(line.name)
         server.run(line)

@@ -18,6 +18,7 @@ from firmware.safety.gate import Gate
 from firmware.safety.trip import Trip
 from hal.errors import SensorError
 from hal.interfaces import Rig
+from hal.limits import DEFLATED_MMHG, MAX_EXHAUST_S
 
 FRAME_S = 0.1
 
@@ -153,14 +154,20 @@ class Loop:
     def _report(self, now_s: float) -> Frame | None:
         state = self.state
         if state is State.FAULT:
-            self._warning = self._warning or self._diagnose()
-            self.busy = now_s - self._controller.history[-1][0] < _AFTERMATH_S
+            self.busy = self._still_venting(now_s - self._controller.history[-1][0])
+            if self._warning is None or not self.busy:
+                self._warning = self._diagnose()
         elif state in AT_EASE:
             self.busy = False
         if self.busy and now_s - self._framed_s < FRAME_S:
             return None
         self._framed_s = now_s
         return self._frame(now_s - self._started_s)
+
+    def _still_venting(self, since_trip_s: float) -> bool:
+        if self._controller.trip is Trip.NO_EXHAUST:
+            return False
+        return since_trip_s < (MAX_EXHAUST_S if self.cuff_mmhg > DEFLATED_MMHG else _AFTERMATH_S)
 
     def _frame(self, time_s: float) -> Frame:
         samples = self._recorder.unframed_mmhg()

@@ -4,6 +4,8 @@ One sensor cannot tell every fault from every other, so the likeliest cause is n
 its rivals after it. Nothing here affects the outputs, which have let go already.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from firmware.recording import Floats, Recording
@@ -42,6 +44,8 @@ _WORDS = {
         "Cut its power and check its MOSFET."
     ),
 }
+# After these the sensor cannot say whether the cuff has emptied.
+_BLIND = frozenset({Trip.NO_SAMPLE, Trip.FROZEN, Trip.BELOW_ZERO, Trip.NO_ZERO})
 _PUMP_DEAD = "The pump is probably dead or unpowered; or else the cuff or hose is off, or leaks."
 _CUFF_OFF = "The cuff is probably loose or its hose is off. Refit it and try again."
 _VALVE_OPEN = "The valve is probably stuck open or unpowered; or else the cuff or hose is off."
@@ -57,8 +61,8 @@ _DRAIN_S = 0.1
 def diagnose(trip: Trip, recording: Recording, tripped_s: float, sensor_error: str | None) -> str:
     """`recording` may run on past the trip: how the cuff vented is evidence too."""
     if trip is Trip.NO_SAMPLE and sensor_error:
-        return f"{sensor_error} {_IF_TIGHT}"
-    if trip in _WORDS:
+        return f"The pressure sensor has failed. {sensor_error} {_IF_TIGHT}"
+    if trip in _BLIND:
         return f"{_WORDS[trip]} {_IF_TIGHT}"
 
     def mmhg_at(*seconds_after_trip: float) -> Floats:
@@ -70,14 +74,23 @@ def diagnose(trip: Trip, recording: Recording, tripped_s: float, sensor_error: s
             f"The cuff still held {mmhg_at(0)[0]:.0f} mmHg after {MAX_EXHAUST_S:.0f} s of venting, "
             f"so the valve is stuck closed, slow or blocked. {TAKE_IT_OFF}"
         )
+    if (cause := _cause(trip, mmhg_at)) is None:
+        return _KINKED
+    had_time = recording.time_s[-1] - tripped_s > MAX_EXHAUST_S - 1
+    still_full = had_time and recording.cuff_mmhg[-1] > DEFLATED_MMHG
+    return f"{cause} {TAKE_IT_OFF if still_full else _IF_TIGHT}"
+
+
+def _cause(trip: Trip, mmhg_at: Callable[..., Floats]) -> str | None:
+    """None for a kink."""
     if trip is Trip.NO_RISE:
-        return f"{_no_rise(*mmhg_at(-effects.RISE_S, -5, -2.5, 0))} {_IF_TIGHT}"
+        return _no_rise(*mmhg_at(-effects.RISE_S, -5, -2.5, 0))
     if trip is Trip.LOSS:
         before, at_trip, vented = mmhg_at(-_DRAIN_S, 0, effects.COLLAPSE_S)
         drain = (before - at_trip) / max(before, 1) / _DRAIN_S
-        if drain > _DRAIN_OF_HOSE or vented > effects.COLLAPSE_SHARE * at_trip:
-            return f"{_loss(drain)} {_IF_TIGHT}"
-    return _KINKED
+        only_tubing = drain < _DRAIN_OF_HOSE and vented < effects.COLLAPSE_SHARE * at_trip
+        return None if only_tubing else _loss(drain)
+    return _WORDS.get(trip)
 
 
 def _no_rise(start_mmhg: float, early_mmhg: float, late_mmhg: float, end_mmhg: float) -> str:
@@ -86,7 +99,7 @@ def _no_rise(start_mmhg: float, early_mmhg: float, late_mmhg: float, end_mmhg: f
         late_fall_mmhg = late_mmhg - end_mmhg
         falls_steadily = late_fall_mmhg > max(0.75 * (early_mmhg - late_mmhg), 3.0)
         cause = _PUMP_DEAD if falls_steadily else _LEAK
-    elif end_mmhg < _OPEN_HOSE_MMHG[0] or early_mmhg - end_mmhg > 2:
+    elif end_mmhg < _OPEN_HOSE_MMHG[0] or early_mmhg - end_mmhg > _OPEN_HOSE_MMHG[0]:
         cause = _PUMP_DEAD
     else:
         cause = _CUFF_OFF if end_mmhg < _OPEN_HOSE_MMHG[1] else _VALVE_OPEN

@@ -67,7 +67,9 @@ class _Resampler:
 
         edges_s = np.arange(self._edge + 1, int(times[-1] * GRID_HZ) + 2) / GRID_HZ
         edges_s = edges_s[edges_s <= times[-1]]
-        at_edges = np.concatenate(([self._integral_at_edge], np.interp(edges_s, times, integral)))
+        before = times.searchsorted(edges_s, "right") - 1
+        since = (edges_s - times[before]) * (values[before] + np.interp(edges_s, times, values)) / 2
+        at_edges = np.concatenate(([self._integral_at_edge], integral[before] + since))
         self._edge += len(edges_s)
         self._integral_at_edge = at_edges[-1]
         return np.asarray((at_edges[1:] - at_edges[:-1]) * GRID_HZ)

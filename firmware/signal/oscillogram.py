@@ -47,7 +47,11 @@ class Oscillogram:
     def mode(self) -> Mode:
         if self.sweep.rising:
             return Mode.INFLATION
-        return Mode.STEP if self.unstepped.steps >= _FEWEST_STEPS else Mode.DEFLATION
+        if self.unstepped.steps < _FEWEST_STEPS:
+            return Mode.DEFLATION
+        # A moving arm makes sudden falls too, but not from one end of the sweep to the other.
+        thirds = np.array_split(self.unstepped.blanked, 3)
+        return Mode.STEP if all(third.any() for third in thirds) else Mode.DEFLATION
 
     @cached_property
     def core(self) -> NDArray[np.bool_]:

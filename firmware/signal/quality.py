@@ -4,7 +4,9 @@ from enum import StrEnum
 from statistics import median
 
 import numpy as np
+from numpy.typing import NDArray
 
+from firmware.mode import Mode
 from firmware.recording import Floats
 from firmware.signal.oscillogram import Oscillogram
 from firmware.signal.outliers import jolted
@@ -84,11 +86,18 @@ def _interval_changes(oscillogram: Oscillogram) -> Floats:
     return np.abs(np.diff(_intervals_s(oscillogram))) / oscillogram.beats.period_s
 
 
+def _judged(oscillogram: Oscillogram) -> NDArray[np.bool_]:
+    """The beats of the hump, less those that a step of the valve excuses."""
+    if oscillogram.mode is Mode.STEP:
+        return oscillogram.core & ~oscillogram.beats.blanked
+    return oscillogram.core
+
+
 def _misses(oscillogram: Oscillogram) -> Floats:
     """How far each beat of the hump is from the envelope, as a share of its height."""
     beats, envelope = oscillogram.beats, oscillogram.envelope
     shares = beats.amplitude_mmhg / envelope.height_mmhg
-    return (shares - envelope.share_at(beats.cuff_mmhg))[oscillogram.core & ~beats.blanked]
+    return (shares - envelope.share_at(beats.cuff_mmhg))[_judged(oscillogram)]
 
 
 def _irregular(oscillogram: Oscillogram) -> bool:
@@ -98,7 +107,7 @@ def _irregular(oscillogram: Oscillogram) -> bool:
 
 
 def _moved(oscillogram: Oscillogram) -> bool:
-    seen = oscillogram.core & ~oscillogram.beats.blanked
+    seen = _judged(oscillogram)
     misses = _misses(oscillogram)
     return bool(
         np.count_nonzero(seen & jolted(oscillogram.beats)) >= _MOTION_JOLTS

@@ -12,6 +12,7 @@ from firmware.signal.sweep import Sweep
 
 _HALF_EDGE = samples(0.05)
 _MIN_STEP_MMHG = 3.0
+_SURE_STEP_MMHG = 4.5  # no pulse falls this fast
 _STEEPER = 1.1
 _STEP_MARGIN = samples(0.06)  # the valve's spike and the low-pass spread a step this far
 _NEIGHBOURHOOD = samples(3.0)
@@ -40,7 +41,8 @@ def unstep(sweep: Sweep) -> Unstepped:
     edge -= edge.mean()
     falling = edge < -_MIN_STEP_MMHG
     if falling.any():
-        falling &= -edge > _STEEPER * maximum_filter1d(edge, _NEIGHBOURHOOD)
+        steepest_rise_mmhg = maximum_filter1d(edge, _NEIGHBOURHOOD)
+        falling &= -edge > np.minimum(_STEEPER * steepest_rise_mmhg, _SURE_STEP_MMHG)
     if not falling.any():
         return Unstepped(signal, falling, 0)
     blanked = maximum_filter1d(falling, 2 * _STEP_MARGIN + 1)

@@ -1,0 +1,48 @@
+"""Many measurements over a noisy pseudo-terminal, with the cable pulled now and then."""
+
+import time
+from contextlib import closing, suppress
+from random import Random
+
+from benchmarks.memory import resident_mb
+from cuffware.client import Client
+from cuffware.errors import LinkError
+from cuffware.line import Line
+from firmware.control.cycle import Frame
+from firmware.link.port import open_serial
+from tests.noisy import NoisyWire
+from tests.served import served
+
+_UNPLUGGED_SHARE = 0.2
+_DAMAGED_SHARE = 0.02
+
+
+def main(count: int = 500) -> None:
+    random = Random(1)
+    results, memory_mb, unplugged, damaged = {}, [], 0, 0
+    with served(speed=1000) as (port, device):
+        while len(results) < count:
+            with closing(open_serial(port, 115200, 0.02)) as wire, suppress(LinkError):
+                noisy = NoisyWire(wire, random, _DAMAGED_SHARE)
+                client = Client(Line(noisy, port))
+                client.greet(port)
+                while (status := client.status()).finished < status.started:
+                    time.sleep(0.05)
+                for cycle in range(len(results) + 1, status.finished + 1):
+                    results[cycle] = client.result(cycle).status
+                pull_at_s = random.uniform(0, 15) if random.random() < _UNPLUGGED_SHARE else 1e9
+
+                def pull(frame: Frame, at_s: float = pull_at_s) -> None:
+                    if frame.time_s > at_s:
+                        wire.close()
+
+                unplugged += pull_at_s < 1e9
+                results[status.finished + 1] = client.measure(watch=pull).status
+            damaged += noisy.damaged
+            memory_mb.append(resident_mb(device.pid))
+    read = sum(status == "ok" for status in results.values())
+    print(f"{len(results)} of {max(results)} results arrived, and {read} were readings.")
+    print(f"The cable was pulled {unplugged} times, and {damaged} reads or writes were damaged.")
+    print(
+        f"The device held {memory_mb[len(memory_mb) // 10]:.1f} MB after a tenth of them, and {memory_mb[-1]:.1f} MB at the end."
+    )

@@ -1,0 +1,11 @@
+import pytest
+
+from cuffware.bench.suite import BENCH
+
+
+@pytest.mark.parametrize("name", BENCH)
+def test_rig(bench, name):
+    outcome = bench.check(name, BENCH[name])
+    if outcome.verdict == "skip":
+        pytest.skip(outcome.reason)
+    assert outcome.verdict == "pass", str(outcome)

@@ -1,0 +1,120 @@
+from dataclasses import replace
+from random import Random
+
+import numpy as np
+import pytest
+from scipy.signal import find_peaks
+
+from sim.arm import Arm
+from sim.artery import ExponentialArtery, SigmoidArtery, transit_delay_s
+from sim.heart import Heart
+from sim.patient import Patient
+from sim.population import PRESETS, random_patient
+from sim.waveform import PUBLISHED
+from tests.hal.ticking import inflate, simulated, tick
+
+TIME_S = np.arange(0, 120, 0.004)
+
+
+def test_the_published_waveform_has_the_published_pressures():
+    pressure_mmhg = 78.0 + PUBLISHED.swing_mmhg()
+    assert (pressure_mmhg.max(), pressure_mmhg.min()) == pytest.approx((118.32, 59.56), abs=0.005)
+    assert PUBLISHED.shape().argmax() < len(pressure_mmhg) / 4  # with cos it would run backwards
+
+
+def test_the_transit_delay_under_the_cuff():
+    delays_ms = 1000 * transit_delay_s(ExponentialArtery(), [0, 60, -40])
+    assert delays_ms == pytest.approx([77.9, 17.9, 30.7], abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("artery", "at_zero_cm2"), [(ExponentialArtery(), 0.1), (SigmoidArtery(), 0.04 * np.log(3))]
+)
+def test_an_artery_only_ever_widens_with_pressure(artery, at_zero_cm2):
+    area_cm2 = artery.area_cm2(np.arange(-400, 300))
+    assert (np.diff(area_cm2, prepend=0) >= 0).all()
+    assert artery.area_cm2(0) == pytest.approx(at_zero_cm2)
+
+
+def beats_of(patient):
+    heart = Heart(patient, Random(1))
+    pressure_mmhg, ecg_mv = np.array([(heart.pressure_mmhg(t), heart.ecg_mv(t)) for t in TIME_S]).T
+    return heart, pressure_mmhg, find_peaks(ecg_mv, height=0.6)[0]
+
+
+@pytest.mark.parametrize("name", PRESETS)
+def test_a_hearts_beats_average_to_its_truth(name):
+    patient = PRESETS[name]
+    heart, pressure_mmhg, r_peaks = beats_of(patient)
+    beats = np.split(pressure_mmhg, r_peaks)[1:-1]
+    peaks_mmhg = [beat.max() for beat in beats]
+    assert np.mean(peaks_mmhg) == pytest.approx(patient.sbp_mmhg, abs=1)
+    assert np.mean([beat[-20:].min() for beat in beats]) == pytest.approx(patient.dbp_mmhg, abs=1)
+    assert pressure_mmhg.mean() == pytest.approx(heart.map_mmhg, abs=1.5)
+    assert len(r_peaks) / 2 == pytest.approx(patient.heart_rate_bpm, rel=0.04)
+    assert np.std(peaks_mmhg) > 1
+    assert (np.diff(r_peaks).std() > 0.1 * np.diff(r_peaks).mean()) == (patient.rhythm != "sinus")
+
+
+def test_a_pulse_peaks_latest_under_a_cuff_at_systolic():
+    def peak_s(cuff_mmhg):
+        arm = Arm(Patient(variability=0, tissue_lag_s=0, heart_rate_bpm=60), Random(4))
+        volume_ml = [arm.volume_ml(time_s, cuff_mmhg) for time_s in np.arange(0.001, 3, 0.001)]
+        return np.argmax(volume_ml[-1000:]) / 1000
+
+    assert peak_s(120) > max(peak_s(90), peak_s(150)) + 0.01
+
+
+def test_random_patients_cover_the_range_with_both_artery_laws():
+    patients = [random_patient(seed) for seed in range(400)]
+    sbp, rate = np.array([(each.sbp_mmhg, each.heart_rate_bpm) for each in patients]).T
+    assert 85 <= sbp.min() < 90 < 205 < sbp.max() <= 210
+    assert 45 <= rate.min() < 52 < 120 < rate.max() <= 130
+    assert {type(each.artery) for each in patients} == {ExponentialArtery, SigmoidArtery}
+
+
+def pumped_mmhg(duty, seconds, **scene):
+    with simulated("sim", **scene) as (rig, _):
+        rig.valve.close()
+        rig.pump.drive(duty)
+        return tick(rig, seconds)
+
+
+def test_a_seed_repeats_a_run_and_another_changes_it():
+    first, again, other = (pumped_mmhg(1, 3, patient=Patient(), seed=seed) for seed in (1, 1, 2))
+    assert (first == again).all()
+    assert (first != other).any()
+
+
+def test_the_pump_stalls_at_low_duty():
+    assert np.ptp(pumped_mmhg(0.15, 3)) < 0.5 < np.ptp(pumped_mmhg(0.2, 3))
+
+
+def test_the_cuff_is_slack_at_first_and_the_pump_tires_at_the_top():
+    rise_mmhg = np.diff(pumped_mmhg(1, 20)[::200])
+    assert rise_mmhg[0] < rise_mmhg.max() / 1.3 > rise_mmhg[-1]
+
+
+def test_the_pressure_settles_after_the_pump_stops_and_then_only_leaks():
+    with simulated("pi-mpr") as (rig, world):
+        inflate(rig, world, 200)
+        level_mmhg = tick(rig, 30, lambda: world.air.cuff_mmhg)[::125]
+    assert 1 < level_mmhg[1] - level_mmhg[5] < 8
+    assert 0 < 6 * (level_mmhg[19] - level_mmhg[29]) < 6
+
+
+def test_the_dump_valve_opens_late_and_then_empties_the_cuff():
+    with simulated("sim", patient=replace(Patient(), cuff_ml_per_mmhg=2.1)) as (rig, world):
+        inflate(rig, world, 260)
+        rig.valve.open()
+        falling_mmhg = tick(rig, 10, lambda: world.air.cuff_mmhg)
+    assert falling_mmhg[2] > 259.5 > falling_mmhg[10] + 3
+    assert falling_mmhg[-1] < 1
+
+
+def test_without_a_heartbeat_the_cut_off_vents():
+    with simulated("sim") as (rig, world):
+        inflate(rig, world, 100)
+        rig.pump.drive(1.0)
+        world.sleep_until(world.now_s() + 5)
+        assert world.air.cuff_mmhg < 1
