@@ -43,6 +43,7 @@ def main(count: int = 500) -> None:
     read = sum(status == "ok" for status in results.values())
     print(f"{len(results)} of {max(results)} results arrived, and {read} were readings.")
     print(f"The cable was pulled {unplugged} times, and {damaged} reads or writes were damaged.")
+    early_mb, final_mb = memory_mb[len(memory_mb) // 10], memory_mb[-1]
     print(
-        f"The device held {memory_mb[len(memory_mb) // 10]:.1f} MB after a tenth of them, and {memory_mb[-1]:.1f} MB at the end."
+        f"The device held {early_mb:.1f} MB after a tenth of them, and {final_mb:.1f} at the end."
     )

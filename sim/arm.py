@@ -2,11 +2,12 @@
 
 import math
 from collections import deque
+from functools import lru_cache
 from random import Random
 
 import numpy as np
 
-from sim.artery import transit_delay_s
+from sim.artery import Artery, transit_delay_s
 from sim.heart import R_PEAK_S, Heart
 from sim.patient import Patient
 
@@ -23,13 +24,9 @@ class Arm:
     def __init__(self, patient: Patient, random: Random) -> None:
         self.heart = Heart(patient, random)
         self._patient = patient
-        steps = _TABLE_SPAN_MMHG * _TABLE_STEPS_PER_MMHG
-        transmural_mmhg = np.linspace(-_TABLE_SPAN_MMHG, _TABLE_SPAN_MMHG, 2 * steps + 1)
-        filling = patient.artery.area_cm2(transmural_mmhg) / patient.artery.area_cm2(100.0)
-        blood_ml = patient.artery_ml * filling
-        self._blood_ml: list[float] = blood_ml.tolist()
-        self._blood_integral: list[float] = (blood_ml.cumsum() / _TABLE_STEPS_PER_MMHG).tolist()
-        self._delay_s: list[float] = transit_delay_s(patient.artery, transmural_mmhg).tolist()
+        self._blood_ml, self._blood_integral, self._delay_s = _tables(
+            patient.artery, patient.artery_ml
+        )
         self._time_s = 0.0
         self._tissue_mmhg = 0.0
         # Pressures on their way down the arm, as (arrival time, mmHg).
@@ -68,6 +65,18 @@ class Arm:
             queue.popleft()
         (before_s, before_mmhg), (after_s, after_mmhg) = queue[0], queue[1]
         return before_mmhg + (after_mmhg - before_mmhg) * (time_s - before_s) / (after_s - before_s)
+
+
+@lru_cache(maxsize=1)
+def _tables(artery: Artery, artery_ml: float) -> list[list[float]]:
+    """By transmural pressure: the blood under the cuff, its integral, and the transit delay."""
+    steps = _TABLE_SPAN_MMHG * _TABLE_STEPS_PER_MMHG
+    transmural_mmhg = np.linspace(-_TABLE_SPAN_MMHG, _TABLE_SPAN_MMHG, 2 * steps + 1)
+    blood_ml = artery_ml * artery.area_cm2(transmural_mmhg) / artery.area_cm2(100.0)
+    integral = blood_ml.cumsum() / _TABLE_STEPS_PER_MMHG
+    return [
+        table.tolist() for table in (blood_ml, integral, transit_delay_s(artery, transmural_mmhg))
+    ]
 
 
 def _row(transmural_mmhg: float) -> int:

@@ -16,10 +16,22 @@ _SYSTOLE_SHARE = 0.45
 _ECTOPIC_CHANCE = 0.15
 _ECTOPIC_EARLINESS = 0.35
 
-# Lead I as Gaussians: seconds from the R peak, width in seconds, height in mV.
 R_PEAK_S = 0.05  # into each cycle
-_QRST = ((-0.025, 0.008, -0.1), (0.0, 0.010, 1.0), (0.028, 0.009, -0.2), (0.24, 0.045, 0.25))
-_P_WAVE = (-0.16, 0.022, 0.12)
+_LONGEST_CYCLE_S = 5.0
+
+
+def _gaussians_mv(*waves: tuple[float, float, float]) -> list[float]:
+    """A value for each millisecond, from each wave's centre and width in s and height in mV."""
+    time_s = np.arange(0, _LONGEST_CYCLE_S, 0.001)
+    each_mv = [mv * np.exp(-0.5 * ((time_s - at_s) / width_s) ** 2) for at_s, width_s, mv in waves]
+    return [float(mv) for mv in np.sum(each_mv, axis=0)]
+
+
+# Lead I. QRS and T are timed from a cycle's start, and P backwards from its end.
+_QRST_MV = _gaussians_mv(
+    (0.025, 0.008, -0.1), (R_PEAK_S, 0.010, 1.0), (0.078, 0.009, -0.2), (0.29, 0.045, 0.25)
+)
+_P_WAVE_MV = _gaussians_mv((0.11, 0.022, 0.12))
 
 
 class _Beat(NamedTuple):
@@ -41,6 +53,7 @@ class Heart:
         self._peak_index = int(shape.argmax())
         self._interval_s = 60 / patient.heart_rate_bpm
         self._breath_phase_rad = random.uniform(0, math.tau)
+        self._p_wave_share = float(patient.rhythm is not Rhythm.FIBRILLATION)
         self._pause_owed = False
         start_s = -random.uniform(0, self._interval_s)
         self._begin(_Beat(start_s, self._interval_s, *[patient.dbp_mmhg] * 3))
@@ -72,16 +85,9 @@ class Heart:
         return floor_mmhg + self._shape[index] * (peak_mmhg - floor_mmhg)
 
     def ecg_mv(self, time_s: float) -> float:
-        beat = self._beat_at(time_s)
-        since_r_s = time_s - beat.start_s - R_PEAK_S
-        total_mv = _wave_mv(since_r_s, *_P_WAVE, beat.interval_s) if self._has_p_wave else 0.0
-        for wave in _QRST:
-            total_mv += _wave_mv(since_r_s, *wave)
-        return total_mv
-
-    @property
-    def _has_p_wave(self) -> bool:
-        return self._patient.rhythm is not Rhythm.FIBRILLATION
+        since_ms = 1000 * (time_s - self._beat_at(time_s).start_s)
+        until_ms = 1000 * (self._end_s - time_s)
+        return _QRST_MV[round(since_ms)] + self._p_wave_share * _P_WAVE_MV[round(until_ms)]
 
     def _beat_at(self, time_s: float) -> _Beat:
         while time_s >= self._end_s:
@@ -126,10 +132,3 @@ class Heart:
 
 def _systole_s(interval_s: float) -> float:
     return min(_SYSTOLE_SHARE * math.sqrt(_WAVEFORM_INTERVAL_S * interval_s), 0.8 * interval_s)
-
-
-def _wave_mv(
-    since_r_s: float, centre_s: float, width_s: float, height_mv: float, ahead_s: float = 0.0
-) -> float:
-    widths = (since_r_s - ahead_s - centre_s) / width_s
-    return height_mv * math.exp(-0.5 * widths * widths) if -4 < widths < 4 else 0.0

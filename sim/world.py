@@ -68,7 +68,7 @@ class World:
         self._sensor_offset_mmhg = self.random.gauss(0, 2.0)
         self._motion_hz = [self.random.uniform(low, 1.6 * low) for low in (0.5, 0.9, 1.6)]
         self._time_s = 0.0
-        self._renewed_s = 0.0
+        self._renewed_s = self._stalled_until_s = 0.0
         self._speed = speed
         self._real_origin_s = time.monotonic()
         self.fit(patient)
@@ -92,7 +92,7 @@ class World:
         return self._time_s
 
     def sleep_until(self, deadline_s: float) -> None:
-        while (left_s := max(deadline_s, self._stalled_until_s()) - self._time_s) > 1e-9:
+        while (left_s := max(deadline_s, self._stalled_until_s) - self._time_s) > 1e-9:
             self._step(left_s if left_s < 1.01 * MAX_STEP_S else MAX_STEP_S)
         if self._speed < math.inf:
             self._keep_pace()
@@ -103,7 +103,7 @@ class World:
     def sensed_mmhg(self, bandwidth_hz: float) -> float:
         """What a noiseless transducer puts out: pressure, ripple, its offset and any drift."""
         sensed = self.air.line_mmhg + self.air.ripple_mmhg(bandwidth_hz) + self._sensor_offset_mmhg
-        if Fault.SENSOR_DRIFT in self.faults:
+        if self.faults and Fault.SENSOR_DRIFT in self.faults:
             sensed += _DRIFT_MMHG_PER_S * (self._time_s - self.faults[Fault.SENSOR_DRIFT])
         return sensed
 
@@ -123,12 +123,14 @@ class World:
         while self._pending and self._pending[-1].at_s <= self._time_s:
             fault = self._pending.pop().fault
             self.faults[fault] = self._time_s
+            if fault is Fault.LOOP_STALL:
+                self._stalled_until_s = self._time_s + _STALL_S
             self.air.plumbing = self.air.plumbing.broken_by(fault)
         self._time_s += step_s
 
         worn_s = self._time_s - self._fitted_s
         arm_ml = self._arm.volume_ml(worn_s, self.air.cuff_mmhg) if self._arm else 0.0
-        if Fault.MOTION in self.faults:
+        if self.faults and Fault.MOTION in self.faults:
             arm_ml += self._motion_ml(self._time_s - self.faults[Fault.MOTION])
         squeeze_ml, self._arm_ml = arm_ml - self._arm_ml, arm_ml
 
@@ -143,9 +145,6 @@ class World:
             return 0.0
         swing = sum(math.sin(math.tau * hz * since_s) for hz in self._motion_hz)
         return _MOTION_ML * math.sin(math.pi * since_s / _MOTION_S) * swing
-
-    def _stalled_until_s(self) -> float:
-        return self.faults.get(Fault.LOOP_STALL, -math.inf) + _STALL_S
 
     def _keep_pace(self) -> None:
         due_s = self._time_s / self._speed

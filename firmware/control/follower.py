@@ -14,6 +14,7 @@ from firmware.signal.quality import has_pulse
 from firmware.signal.steps import unstep
 
 _BLOCK_S = 0.2
+_SOONEST_PERIODS = 1.1  # after one upstroke, before the next can have been seen whole
 _PROVISIONAL = Method("maa")
 
 
@@ -26,7 +27,7 @@ class Follower:
         self._chain = SignalChain()
         self._times_s: list[float] = []
         self._cuffs_mmhg: list[float] = []
-        self._latest_beat_s = 0.0
+        self._latest_beat_s = self._next_beat_known_s = 0.0
         self._work: Iterator[bool] = iter(())
 
     def push(self, time_s: float, cuff_mmhg: float) -> None:
@@ -43,13 +44,14 @@ class Follower:
         sweep = self._chain.current()
         if self.progress and (sweep is None or sweep.rising != self.progress.rising):
             self.provisional = self.progress = None
-        if sweep is None:
+        if sweep is None or sweep.end_s < self._next_beat_known_s:
             return
         unstepped = unstep(sweep)
         beats = find_beats(sweep, unstepped)
         if beats is None or beats.time_s[-1] == self._latest_beat_s:
             return
         self._latest_beat_s = beats.time_s[-1]
+        self._next_beat_known_s = self._latest_beat_s + _SOONEST_PERIODS * min(beats.period_s, 1)
         yield True
         oscillogram = Oscillogram.of(sweep, unstepped, beats)
         if oscillogram is None or not has_pulse(oscillogram):
