@@ -1,11 +1,13 @@
 """`cuffware.measure`: take one reading, on hardware, on the simulator or over a serial line."""
 
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from cuffware.backend import Scene, open_backend
 from cuffware.device import Device, Watch
+from cuffware.diary import keep, parse_user
 from cuffware.errors import InputError
 from cuffware.monitor import Monitor
 from cuffware.results import Measurement
@@ -26,6 +28,8 @@ def measure(
     fault: str | Iterable[str] = (),
     speed: float | None = None,
     virtual_patient: str | None = None,
+    user: str | None = None,
+    store: bool = False,
     watch: Watch | None = None,
 ) -> Measurement:
     """Run one cycle of the cuff. The arguments are the options of `cuffware measure`.
@@ -33,10 +37,11 @@ def measure(
     A fault or a poor signal gives a result with a status and a reason. A bad argument raises
     InputError, a bad board file BoardError, and hardware that will not open HardwareError.
     """
+    parse_user(user)
     faults = [fault] if isinstance(fault, str) else list(fault)
     scene = Scene(simulate, patient, heart_rate, seed, faults, speed)
     with open_device(board, scene, port) as device:
-        return device.measure(
+        measurement = device.measure(
             mode=mode,
             estimator=estimator,
             ratio2=ratio2,
@@ -44,6 +49,14 @@ def measure(
             seed=seed,
             watch=watch,
         )
+    if problem := keep_if_due(measurement, user, store=store):
+        warnings.warn(problem, stacklevel=2)
+    return measurement
+
+
+def keep_if_due(measurement: Measurement, user: str | None, *, store: bool) -> str | None:
+    """The diary gets every real reading, and a simulated one on request. Says if that failed."""
+    return keep(measurement, user) if store or not measurement.simulated else None
 
 
 @contextmanager

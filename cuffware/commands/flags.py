@@ -34,3 +34,5 @@ Port = Annotated[
     str | None, Option(metavar="DEVICE", help="The serial port of a cuff that is being served.")
 ]
 Yes = Annotated[bool, Option("--yes", help="The cuff is round a rigid can, not on an arm.")]
+User = Annotated[str | None, Option(metavar="NAME", help="Whose diary the readings go in.")]
+Store = Annotated[bool, Option("--store", help="Put simulated readings in the diary too.")]

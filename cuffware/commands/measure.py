@@ -21,6 +21,8 @@ def measure(
     repeat: Annotated[
         int, typer.Option(metavar="N", min=1, help="Take a series, with the rest between.")
     ] = 1,
+    user: flags.User = None,
+    store: flags.Store = False,
     save: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save the recording: .csv or .edf.")
     ] = None,
@@ -39,6 +41,7 @@ def measure(
 ) -> None:
     """Take a reading, from a real cuff or a simulated one."""
     from cuffware.backend import Scene
+    from cuffware.diary import parse_user
     from cuffware.files import RECORDING_SUFFIXES, check_writable
     from cuffware.measuring import open_device
     from cuffware.terminal.live import live_display
@@ -52,7 +55,9 @@ def measure(
     if simulated_here and speed is None and sys.stdout.isatty() and not json:
         speed = _WATCHING_SPEED
 
-    report = SeriesReport(repeat, json=json, save=save, plot=plot)
+    report = SeriesReport(
+        repeat, json=json, save=save, plot=plot, user=parse_user(user), store=store
+    )
     scene = Scene(simulate, patient, heart_rate, seed, fault or (), speed)
     with open_device(board, scene, port) as device, live_display(wanted=not json) as watch:
         report.follow(

@@ -1,6 +1,6 @@
 """`cuffware serve`."""
 
-from contextlib import ExitStack, closing
+from contextlib import closing, nullcontext
 from typing import Annotated
 
 import typer
@@ -14,6 +14,12 @@ def serve(
         typer.Option(metavar="DEVICE|pty", help="A serial port; by default the board's, if any."),
     ] = None,
     board: flags.Board = "sim",
+    bluetooth: Annotated[
+        str | None,
+        typer.Option(metavar="TRANSPORT", help="Offer readings to a paired phone, as on usb:0."),
+    ] = None,
+    user: flags.User = None,
+    store: flags.Store = False,
     simulate: flags.Simulate = False,
     patient: flags.Patient = None,
     heart_rate: flags.HeartRate = None,
@@ -23,32 +29,44 @@ def serve(
 ) -> None:
     """Be a blood-pressure module: measure at a press of the button, or on a host's command."""
     from cuffware.backend import Scene, open_backend
+    from cuffware.bluetooth import BloodPressureService
+    from cuffware.diary import parse_user
     from cuffware.errors import InputError
+    from cuffware.measuring import keep_if_due
     from cuffware.monitor import Monitor
     from cuffware.results import Measurement
     from cuffware.serving import Server
     from cuffware.terminal.summary import say_in_full
-    from cuffware.terminal.text import say
+    from cuffware.terminal.text import say, warn
     from firmware.link.port import PTY, Port
     from hal.board import DEFAULT_BAUD, load_board
 
-    described = load_board(board)
+    described, user = load_board(board), parse_user(user)
     if port is None and described.serial:
         port = described.serial.port
     baud = described.serial.baud if described.serial else DEFAULT_BAUD
-    if simulate or described.backend == "sim":
+    if simulated := simulate or described.backend == "sim":
         if port is None:
             raise InputError("A simulated cuff has no button to press. Add --port pty.")
         speed = 1.0 if speed is None else speed
+    transport = bluetooth or described.bluetooth
+    radio = BloodPressureService(transport, simulated=simulated) if transport else None
 
     def publish(measurement: Measurement, by_button: bool) -> None:
         if by_button:
             say_in_full(measurement)
+        if radio:
+            radio.announce(measurement)
+        if problem := keep_if_due(measurement, user, store=store):
+            warn(problem)
 
-    with ExitStack() as stack:
-        scene = Scene(simulate, patient, heart_rate, seed, fault or (), speed)
-        server = Server(Monitor(stack.enter_context(open_backend(described, scene))), publish)
-        line = None if port is None else stack.enter_context(closing(Port(port, baud)))
+    scene = Scene(simulate, patient, heart_rate, seed, fault or (), speed)
+    with (
+        radio or nullcontext(),
+        open_backend(described, scene) as backend,
+        nullcontext() if port is None else closing(Port(port, baud)) as line,
+    ):
+        server = Server(Monitor(backend), publish)
         if line and port == PTY:
             say(line.name)
-        server.run(line)
+        server.run(line, radio.show if radio else None)

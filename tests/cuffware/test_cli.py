@@ -147,3 +147,20 @@ def test_help_imports_nothing_heavy():
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "Usage:" in loaded
     assert not {"numpy", "scipy", "matplotlib"} & set(loaded)
+
+
+def test_a_simulated_reading_is_stored_only_on_request(command):
+    command("measure", "--seed", 1)
+    _, [kept] = command("measure", "--seed", 2, "--store", "--user", "Ann")
+    with cuffware.Diary() as diary:
+        [entry] = diary.entries()
+    assert (entry.user, entry.sbp, entry.simulated) == ("Ann", kept["sbp"], True)
+
+
+def test_a_failure_to_store_does_not_cost_the_reading(tmp_path, capsys):
+    (tmp_path / "xdg-data").write_text("a file where the folder should be")
+    assert run(["measure", "--seed", "1", "--store"]) == 0
+    output, errors = capsys.readouterr()
+    assert ("mmHg" in output, "not stored" in errors) == (True, True)
+    with pytest.warns(UserWarning, match="not stored"):
+        assert cuffware.measure(seed=1, store=True).status == "ok"

@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+import cuffware
 from hal.board import load_board
 from hal.calibration import load_span
 from tests.hal.fake_pi import FakePi
@@ -41,6 +42,10 @@ def test_a_signal_vents_and_says_so(pi, names, words):
     assert (process.returncode, errors, pi.vented) == (1, "", True)
     assert (result["status"], result["simulated"], result["truth"]) == ("no-reading", False, None)
     assert words in result["reason"]
+    with cuffware.Diary() as diary:
+        assert [(entry.board, entry.simulated) for entry in diary.entries()] == [
+            ("pi-mcp3208", False)
+        ]
 
 
 @pytest.mark.parametrize("name", ["SIGKILL", "SIGSTOP"])
