@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from cuffware.results import Measurement as Measurement
     from cuffware.studies.trial import trial as trial
     from cuffware.studies.validation import validate as validate
+    from cuffware.training.rig import train as train
     from firmware.reading import Reading as Reading
     from firmware.recording import Recording as Recording
     from hal.errors import BoardError as BoardError
@@ -43,6 +44,7 @@ _HOMES = {
     "measure": "cuffware.measuring",
     "plot": "cuffware.figures.reading",
     "read_recording": "cuffware.files",
+    "train": "cuffware.training.rig",
     "trial": "cuffware.studies.trial",
     "validate": "cuffware.studies.validation",
     "write_recording": "cuffware.files",

@@ -15,6 +15,7 @@ from cuffware.commands.measure import measure
 from cuffware.commands.provision import provision
 from cuffware.commands.serve import serve
 from cuffware.commands.service import service
+from cuffware.commands.train import train
 from cuffware.commands.trial import trial
 from cuffware.commands.validate import validate
 from cuffware.errors import InputError, LinkError
@@ -27,6 +28,7 @@ for command in (
     analyze,
     validate,
     trial,
+    train,
     provision,
     doctor,
     calibrate,

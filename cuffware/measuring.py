@@ -22,6 +22,8 @@ def measure(
     mode: str = "inflation",
     estimator: str | None = None,
     ratio2: str = "robust",
+    model: str | Path | None = None,
+    height: float | None = None,
     patient: str | None = None,
     heart_rate: float | None = None,
     seed: int | None = None,
@@ -40,11 +42,12 @@ def measure(
     parse_user(user)
     faults = [fault] if isinstance(fault, str) else list(fault)
     scene = Scene(simulate, patient, heart_rate, seed, faults, speed)
-    with open_device(board, scene, port) as device:
+    with open_device(board, scene, port, model) as device:
         measurement = device.measure(
             mode=mode,
             estimator=estimator,
             ratio2=ratio2,
+            height=height,
             virtual_patient=virtual_patient,
             seed=seed,
             watch=watch,
@@ -60,12 +63,19 @@ def keep_if_due(measurement: Measurement, user: str | None, *, store: bool) -> s
 
 
 @contextmanager
-def open_device(board: str | Path, scene: Scene, port: str | None) -> Iterator[Device]:
-    """The cuff on `port` if there is one, or else the board."""
+def open_device(
+    board: str | Path, scene: Scene, port: str | None, model: str | Path | None = None
+) -> Iterator[Device]:
+    """The cuff on `port` if there is one, or else the board. `model` overrides the board's."""
     if port is None:
-        with open_backend(load_board(board), scene) as backend:
+        loaded = load_board(board)
+        if model is not None:
+            loaded = loaded.model_copy(update={"model": Path(model)})
+        with open_backend(loaded, scene) as backend:
             yield Monitor(backend)
         return
+    if model is not None:
+        raise InputError("With --port, the cuff uses its own model. Name it in its board file.")
     if scene.simulate or scene.described:
         raise InputError(
             "With --port, a simulation is described to 'cuffware serve' at the other end. "

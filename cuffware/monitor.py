@@ -9,11 +9,11 @@ from cuffware.device import Device, Watch
 from cuffware.interrupts import on_interrupt
 from cuffware.options import parse_method, parse_patient
 from cuffware.results import Measurement
+from cuffware.training.model_file import read_model
 from firmware.analysis import Method, analyze
 from firmware.control.cycle import Cycle
 from firmware.control.loop import Loop
 from firmware.control.plan import Plan
-from firmware.estimators.registry import EXTRA_SWEEP_MMHG
 from firmware.link.messages import Identity, Start, StartService
 from firmware.reading import Reading, Status
 from firmware.service import ServiceResult, script_for
@@ -25,6 +25,7 @@ class Monitor(Device):
     def __init__(self, backend: Backend) -> None:
         self.loop = Loop(backend.rig)
         self.board = backend.rig.board
+        self._model = read_model(self.board.model)
         self._backend = backend
         self._patient = backend.world.patient if backend.world else None
         self._faults = backend.faults
@@ -54,7 +55,7 @@ class Monitor(Device):
             self._virtual = VirtualPatient(patient, self._seed)
         self._set_scene(on_arm=self._virtual is None)
         pulses = self._virtual.pulse_mmhg if self._virtual else None
-        return Plan(request.mode, EXTRA_SWEEP_MMHG.get(self._method.estimator, 0.0), pulses)
+        return Plan(request.mode, self._method.extra_sweep_mmhg, pulses)
 
     def measurement(self, cycle: Cycle) -> Measurement:
         """The result of the cycle that was planned last."""
@@ -110,7 +111,7 @@ class Monitor(Device):
         return False
 
     def _method_for(self, request: Start) -> Method:
-        return parse_method(request.estimator, request.ratio2)
+        return parse_method(request.estimator, request.ratio2, self._model, request.height)
 
     def _set_scene(self, *, on_arm: bool) -> None:
         if world := self._backend.world:

@@ -38,7 +38,7 @@ class Server:
 
     def run(self, port: Port | None, watch: Watch | None = None) -> None:
         """Serve until a signal comes and the cuff has vented."""
-        with on_interrupt(self._leave):
+        with on_interrupt(lambda _: self.leave()):
             while self.loop.busy or not self._leaving:
                 real_s = time.monotonic()
                 if port and not self._leaving:
@@ -48,7 +48,7 @@ class Server:
                 if (frame := self.session.tick(real_s)) and watch:
                     watch(frame)
 
-    def _leave(self, _: str) -> None:
+    def leave(self) -> None:
         self._leaving = True
 
     def _exchange(self, port: Port, real_s: float) -> None:

@@ -5,9 +5,18 @@ from typing import Annotated
 
 from typer import Option
 
+_ESTIMATORS = (
+    "combined (the default), maa, neural, model-fit, slope, harmonic, morphology, ptt, "
+    "neural-paper, or all."
+)
+
 Board = Annotated[str, Option(metavar="NAME|FILE", help="A shipped board, or your own file.")]
 Mode = Annotated[str, Option(metavar="NAME", help="inflation, deflation or step.")]
-Estimator = Annotated[str | None, Option(metavar="NAME", help="The method to report.")]
+Estimator = Annotated[str | None, Option(metavar="NAME", help=_ESTIMATORS)]
+Model = Annotated[Path | None, Option(metavar="FILE", help="A model from 'cuffware train'.")]
+Height = Annotated[
+    float | None, Option(metavar="CM", help="The person's height, for the stiffness index.")
+]
 Ratio2 = Annotated[str, Option("--ratio2", metavar="RULE", help="robust, or published.")]
 Plot = Annotated[Path | None, Option(metavar="FILE", help="Draw a figure: .png, .svg or .pdf.")]
 Json = Annotated[bool, Option("--json", help="Print JSON, one object to a line.")]

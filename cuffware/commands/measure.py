@@ -18,6 +18,8 @@ def measure(
     mode: flags.Mode = "inflation",
     estimator: flags.Estimator = None,
     ratio2: flags.Ratio2 = "robust",
+    model: flags.Model = None,
+    height: flags.Height = None,
     repeat: Annotated[
         int, typer.Option(metavar="N", min=1, help="Take a series, with the rest between.")
     ] = 1,
@@ -59,13 +61,14 @@ def measure(
         repeat, json=json, save=save, plot=plot, user=parse_user(user), store=store
     )
     scene = Scene(simulate, patient, heart_rate, seed, fault or (), speed)
-    with open_device(board, scene, port) as device, live_display(wanted=not json) as watch:
+    with open_device(board, scene, port, model) as device, live_display(wanted=not json) as watch:
         report.follow(
             device.series(
                 repeat,
                 mode=mode,
                 estimator=estimator,
                 ratio2=ratio2,
+                height=height,
                 virtual_patient=virtual_patient,
                 seed=seed,
                 watch=watch,

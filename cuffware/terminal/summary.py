@@ -1,7 +1,9 @@
 """A reading in words."""
 
 from cuffware.results import Measurement
+from cuffware.terminal.methods import say_methods
 from cuffware.terminal.text import say
+from firmware import trust
 from firmware.reading import Reading, Status
 
 EXIT_STATUS = {Status.OK: 0, Status.NO_READING: 1, Status.FAULT: 1, Status.ERROR: 2}
@@ -21,9 +23,7 @@ def headline(reading: Reading) -> str:
 def verdict(reading: Reading) -> str:
     if reading.trusted:
         return "trusted"
-    doubts = [flag.replace("-", " ") for flag in reading.flags]
-    if reading.ratio2 and not reading.ratio2.in_range:
-        doubts.append("outside the Ratio2 ranges")
+    doubts = trust.doubts(reading.flags, reading.ratio2, reading.uncertainty_mmhg)
     return f"not trusted: {', '.join(doubts)}"
 
 
@@ -34,16 +34,20 @@ def say_in_a_line(reading: Reading, name: str) -> None:
     if reading.recording and reading.recording.simulated:
         line += " [simulated]"
     say(line, colour=_colour(reading))
+    say_methods(reading)
 
 
 def say_in_full(measurement: Measurement) -> None:
     say(headline(measurement), colour=_colour(measurement), bold=True)
     if measurement.status is Status.OK:
+        doubt_mmhg = measurement.uncertainty_mmhg
+        give_or_take = f", give or take {doubt_mmhg:.0f} mmHg" if doubt_mmhg else ""
         say(
-            f"The reading is {verdict(measurement)}. "
+            f"The reading is {verdict(measurement)}{give_or_take}. "
             f"It was taken in {measurement.mode} mode, in "
             f"{measurement.duration_s:.0f} s, with a peak of {measurement.peak_mmhg:.0f} mmHg."
         )
+    say_methods(measurement)
     if (timing := measurement.timing).missed or timing.glitches:
         say(
             f"{timing.missed} samples were missed and {timing.glitches} were glitches; "

@@ -1,0 +1,140 @@
+"""Every speed and memory target, each beside its baseline from the same run."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import numpy as np
+from scipy.signal import butter, sosfiltfilt
+
+import cuffware
+from benchmarks import real_time, ticks
+from benchmarks.memory import resident_mb
+from firmware.mode import Mode
+from tests.served import COMMAND, served
+
+Row = tuple[str, str, str, str, bool]
+"""What, the figure, its baseline, the target, and whether that is met."""
+
+
+def _best_s(work: Callable[[], object], repeats: int = 5) -> float:
+    times_s = []
+    for _ in range(repeats):
+        began_s = time.perf_counter()
+        work()
+        times_s.append(time.perf_counter() - began_s)
+    return min(times_s)
+
+
+def _process_s(*command: str | Path, repeats: int = 5) -> float:
+    return _best_s(lambda: subprocess.run(command, stdout=subprocess.DEVNULL, check=True), repeats)
+
+
+def tick() -> Iterator[Row]:
+    work_us = np.concatenate([ticks.work_us(seed, mode) for mode in Mode for seed in range(4)])
+    mean_us, rare_us = work_us.mean(), np.percentile(work_us, 99.9)
+    yield "Work per tick, mean", f"{mean_us:.1f} µs", "5000 µs period", "25 µs", mean_us < 25
+    yield "Work per tick, 99.9%", f"{rare_us:.0f} µs", "5000 µs period", "500 µs", rare_us < 500
+
+
+def sampling() -> Iterator[Row]:
+    result = real_time.measurement()
+    loaded, bare = result.timing, real_time.bare_loop(result.duration_s)
+    figure, baseline = (
+        f"{each.missed} of {each.samples} missed, jitter {each.jitter_ms:.2f} ms"
+        for each in (loaded, bare)
+    )
+    yield "Sampling in real time", figure, f"bare loop: {baseline}", "0 missed", not loaded.missed
+
+
+def simulation() -> Iterator[Row]:
+    def measure() -> float:
+        return sum(cuffware.measure(patient="random", seed=seed).duration_s for seed in range(10))
+
+    factor = measure() / _best_s(measure)
+    yield "Closed-loop simulation", f"{factor:.0f} times", "real time", "150 times", factor >= 150
+
+
+def trial() -> Iterator[Row]:
+    command = (*COMMAND, "trial", "--patients", "1000", "--jobs")
+    one_s, two_s = (_process_s(*command, jobs, repeats=1) for jobs in "12")
+    figure, met = f"{two_s:.0f} s, {one_s / two_s:.2f} times faster", two_s < min(180, one_s / 1.7)
+    yield "Trial of 1,000 on two cores", figure, f"one core: {one_s:.0f} s", "180 s, 1.7 times", met
+
+
+def analysis() -> Iterator[Row]:
+    recording = cuffware.measure(patient="150/95", mode="deflation", seed=1).recording
+    band = butter(2, (0.5, 20), "bandpass", fs=200, output="sos")
+    baseline = (
+        f"sosfiltfilt: {1000 * _best_s(lambda: sosfiltfilt(band, recording.cuff_mmhg)):.1f} ms"
+    )
+    for name, estimator, most_ms in (("MAA and Ratio2", "maa", 20), ("the default", None, 100)):
+        took_ms = 1000 * _best_s(lambda e=estimator: cuffware.analyze(recording, estimator=e))
+        what = f"Analysing {recording.time_s[-1]:.0f} s, {name}"
+        yield what, f"{took_ms:.1f} ms", baseline, f"{most_ms} ms", took_ms < most_ms
+
+
+def start_up() -> Iterator[Row]:
+    scipy_s = _process_s(sys.executable, "-c", "import scipy.signal")
+    for arguments, most in (("--help", 0.4), ("measure --json", 2)):
+        took_s = _process_s(*COMMAND, *arguments.split())
+        figure, met = f"{took_s:.2f} s, {took_s / scipy_s:.2f} times", took_s < most * scipy_s
+        yield (
+            f"`cuffware {arguments}`",
+            figure,
+            f"scipy.signal: {scipy_s:.2f} s",
+            f"{most} times",
+            met,
+        )
+
+
+def memory() -> Iterator[Row]:
+    script = "import scipy.signal, benchmarks.memory as m; print(m.resident_mb())"
+    scipy_mb = float(subprocess.check_output([sys.executable, "-c", script]))
+    held_mb = []
+    with served("--store", speed=1000) as (port, device), cuffware.connect(port) as cuff:
+        for _ in range(1000):
+            cuff.measure()
+            held_mb.append(resident_mb(device.pid))
+    figure = f"{held_mb[99]:.1f} MB after 100, {held_mb[-1]:.1f} after 1,000"
+    met = max(held_mb) < 150 and held_mb[-1] - held_mb[99] < 2
+    yield "Memory of `serve`", figure, f"scipy.signal: {scipy_mb:.0f} MB", "150 MB, flat", met
+
+
+def scaling() -> Iterator[Row]:
+    result = cuffware.measure(mode="deflation", seed=1)
+    once = result.recording
+
+    def recording_s(folder: Path, times: int) -> float:
+        time_s = np.arange(times * len(once.time_s)) / 200
+        path = folder / "long.csv"
+        cuffware.write_recording(cuffware.Recording(time_s, np.tile(once.cuff_mmhg, times)), path)
+        return _best_s(lambda: cuffware.analyze(path))
+
+    def batch_s(folder: Path, times: int) -> float:
+        cuffware.write_recording(once, path := folder / "one.csv")
+        return _best_s(lambda: [cuffware.analyze(path) for _ in range(10 * times)], 3)
+
+    def diary_s(folder: Path, times: int) -> float:
+        with cuffware.Diary(folder / "diary.sqlite") as diary:
+            for _ in range(100 * times):
+                diary.add(result)
+            return _best_s(diary.entries, 20)
+
+    for what, took_s in (("recording", recording_s), ("batch", batch_s), ("diary", diary_s)):
+        usual_s, large_s = (took_s(Path(tempfile.mkdtemp()), times) for times in (1, 10))
+        figure, baseline = f"{large_s / usual_s:.1f} times", f"usual size: {1000 * usual_s:.1f} ms"
+        yield f"A {what} ten times the size", figure, baseline, "12 times", large_s < 12 * usual_s
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        os.environ["XDG_DATA_HOME"] = tempfile.tempdir = scratch  # never the user's own diary
+        print("| What | Measured | Beside | Target | |\n|---|---|---|---|---|")
+        for part in (tick, sampling, simulation, analysis, start_up, scaling, trial, memory):
+            for *cells, met in part():
+                print("|", " | ".join(cells), "| met |" if met else "| **missed** |", flush=True)
