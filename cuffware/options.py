@@ -4,11 +4,14 @@ import math
 import re
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import chain
 
 from cuffware.errors import InputError
 from firmware import ratio2
 from firmware.analysis import Method
-from firmware.estimators.registry import DEFAULT_ESTIMATOR, ESTIMATORS
+from firmware.estimators import harmonic
+from firmware.estimators.model import Model, shipped_model
+from firmware.estimators.registry import ALL, DEFAULT_ESTIMATOR, ESTIMATORS
 from firmware.mode import Mode
 from sim.faults import Fault, Injection
 from sim.patient import Patient
@@ -34,11 +37,33 @@ def parse_mode(text: str) -> Mode:
     return Mode(choice("mode", text, Mode))
 
 
-def parse_method(estimator: str | None, ratio2_rule: str) -> Method:
+def parse_method(
+    estimator: str | None, ratio2_rule: str, model: Model | None = None, height: float | None = None
+) -> Method:
     return Method(
-        choice("estimator", estimator or DEFAULT_ESTIMATOR, ESTIMATORS),
+        _parse_estimator(estimator or DEFAULT_ESTIMATOR),
         choice("Ratio2 rule", ratio2_rule, ratio2.RULES),
+        model or shipped_model(),
+        None if height is None else _parse_height_m(height),
     )
+
+
+def _parse_estimator(text: str) -> str:
+    """A name or, for a variant of the harmonic method, such as `harmonic:a1:band-pass`."""
+    first, *rest = text.split(":")
+    name = choice("estimator", first, [*ESTIMATORS, ALL])
+    if rest and name != "harmonic":
+        raise InputError(f"Only the harmonic estimator has variants. Give {name!r} alone.")
+    words = [choice("harmonic variant", word, chain(*harmonic.CHOICES)) for word in rest]
+    for rivals in harmonic.CHOICES:
+        if sum(word in rivals for word in words) > 1:
+            raise InputError(f"In {text!r}, give only one of: {', '.join(rivals)}.")
+    return ":".join([name, *words])
+
+
+def _parse_height_m(height: float) -> float:
+    """From centimetres or metres, which cannot be mistaken for each other."""
+    return within("The height in cm", 100 * height if 0 < height < 3 else height, 50, 250) / 100
 
 
 def parse_patient(text: str, heart_rate_bpm: float | None, seed: int) -> Patient:

@@ -1,12 +1,15 @@
 """From a recording to a reading. The control loop and a file take this same path."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from firmware import ratio2
-from firmware.estimators.estimate import Refusal
-from firmware.estimators.registry import DEFAULT_ESTIMATOR, ESTIMATORS
+from firmware import ratio2, trust
+from firmware.estimators import combined, maa, morphology, registry
+from firmware.estimators.compliance import compliance
+from firmware.estimators.estimate import Estimate, Refusal
+from firmware.estimators.model import Model, shipped_model
+from firmware.estimators.registry import ALL, DEFAULT_ESTIMATOR, EXTRA_SWEEP_MMHG
 from firmware.reading import Reading, Status
 from firmware.recording import Recording
 from firmware.signal import quality
@@ -24,6 +27,17 @@ class Method:
 
     estimator: str = DEFAULT_ESTIMATOR
     ratio2_rule: str = "robust"
+    model: Model = field(default_factory=shipped_model, repr=False)
+    height_m: float | None = None
+
+    @property
+    def extra_sweep_mmhg(self) -> float:
+        """How much further the controller must sweep than it does for MAA's usual ratios."""
+        lower_by = max(
+            maa.INFLATION_RATIOS.systolic - self.model.inflation.ratios.systolic,
+            maa.DEFLATION_RATIOS.diastolic - self.model.deflation.ratios.diastolic,
+        )
+        return max(EXTRA_SWEEP_MMHG.get(self.estimator, 0.0), lower_by * maa.FLANK_MMHG)
 
 
 def analyze(recording: Recording, method: Method) -> Reading:
@@ -54,10 +68,26 @@ def read(oscillogram: Oscillogram, method: Method) -> Reading:
     )
     if reason := shortfall(oscillogram):
         return replace(unread, reason=reason)
-    estimate = ESTIMATORS[method.estimator](oscillogram)
-    if isinstance(estimate, Refusal):
+    # Other methods would answer from half an envelope, so none may read what MAA cannot.
+    if isinstance(crossings := maa.crossings_mmhg(oscillogram), Refusal):
+        return replace(unread, reason=crossings.reason)
+
+    outcomes = registry.run(method.estimator, oscillogram, method.model)
+    unread = replace(
+        unread,
+        estimates={name: each for name, each in outcomes.items() if isinstance(each, Estimate)},
+        refusals={
+            name: each.reason for name, each in outcomes.items() if isinstance(each, Refusal)
+        },
+    )
+    reported = DEFAULT_ESTIMATOR if method.estimator == ALL else method.estimator
+    if isinstance(estimate := outcomes[reported], Refusal):
         return replace(unread, reason=estimate.reason)
     verdict = ratio2.RULES[method.ratio2_rule](oscillogram, estimate)
+    uncertainty_mmhg = None
+    if reported == DEFAULT_ESTIMATOR:
+        uncertainty_mmhg = combined.uncertainty_mmhg(outcomes, rising=oscillogram.sweep.rising)
+    wants_shape = method.estimator in (ALL, "morphology")
     return replace(
         unread,
         status=Status.OK,
@@ -65,10 +95,12 @@ def read(oscillogram: Oscillogram, method: Method) -> Reading:
         dbp=estimate.dbp,
         map=estimate.map,
         heart_rate=round(quality.heart_rate_bpm(oscillogram), 1),
-        estimator=method.estimator,
-        estimates={method.estimator: estimate},
-        trusted=verdict.in_range and not flags,
+        estimator=reported,
+        uncertainty_mmhg=uncertainty_mmhg,
+        trusted=not trust.doubts(flags, verdict, uncertainty_mmhg),
         ratio2=verdict,
+        shape=morphology.shape(oscillogram, method.height_m) if wants_shape else None,
+        compliance=compliance(oscillogram, estimate) if method.estimator == ALL else None,
     )
 
 

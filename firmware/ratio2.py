@@ -16,7 +16,7 @@ from firmware.signal.oscillogram import Oscillogram
 
 _TOP_SHARE = 0.7
 _PULSES = 3
-_PUBLISHED_BAND_HZ = (0.5, 20.0)
+PUBLISHED_BAND_HZ = (0.5, 20.0)
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,7 +69,7 @@ def published_ratios(oscillogram: Oscillogram) -> Floats:
     raw = oscillogram.raw or Recording(sweep.time_s, sweep.cuff_mmhg)
     rate_hz = max(GRID_HZ, 1 / float(np.median(np.diff(raw.time_s))))
     time_s = np.arange(sweep.start_s, sweep.end_s, 1 / rate_hz)
-    band = butter(2, _PUBLISHED_BAND_HZ, "bandpass", fs=rate_hz, output="sos")
+    band = butter(2, PUBLISHED_BAND_HZ, "bandpass", fs=rate_hz, output="sos")
     wave = sosfiltfilt(band, np.interp(time_s, raw.time_s, raw.cuff_mmhg))
     pulses = np.split(wave, np.rint(beats.foot * rate_hz / GRID_HZ).astype(int))[1:]
     return np.array([_peak_to_trough(pulse) for pulse in pulses])[oscillogram.sound]

@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from firmware.estimators.compliance import Compliance
 from firmware.estimators.estimate import Estimate
+from firmware.estimators.morphology import Shape
 from firmware.mode import Mode
 from firmware.ratio2 import Ratio2
 from firmware.recording import Recording
@@ -31,10 +33,18 @@ class Reading:
     heart_rate: float | None = None
     estimator: str | None = None
     estimates: Mapping[str, Estimate] = field(default_factory=dict)
+    refusals: Mapping[str, str] = field(default_factory=dict)
+    """Why each estimator that ran and gave no estimate gave none."""
+    uncertainty_mmhg: float | None = None
+    """About one SD of the error in SBP or DBP. Only the combined estimator gives it."""
     trusted: bool = False
     flags: tuple[Flag, ...] = ()
     ratio2: Ratio2 | None = None
     mode: Mode | None = None
+    shape: Shape | None = None
+    """From the estimators `morphology` and `all`."""
+    compliance: Compliance | None = None
+    """From the estimator `all`."""
     recording: Recording | None = field(default=None, compare=False, repr=False)
     oscillogram: Oscillogram | None = field(default=None, compare=False, repr=False)
     """The stages behind the numbers: sweep, beats and envelope."""

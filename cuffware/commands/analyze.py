@@ -14,6 +14,8 @@ def analyze(
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Recordings to read.")],
     estimator: flags.Estimator = None,
     ratio2: flags.Ratio2 = "robust",
+    model: flags.Model = None,
+    height: flags.Height = None,
     rate: Annotated[
         float | None, typer.Option(metavar="HZ", help="Samples a second, if the file has no times.")
     ] = None,
@@ -36,10 +38,11 @@ def analyze(
     from cuffware.results import as_json
     from cuffware.terminal.summary import EXIT_STATUS, say_in_a_line
     from cuffware.terminal.text import say_json
+    from cuffware.training.model_file import read_model
     from firmware import analysis
     from firmware.reading import Reading, Status
 
-    method = parse_method(estimator, ratio2)
+    method = parse_method(estimator, ratio2, read_model(model), height)
     if plot:
         if len(files) > 1:
             raise InputError("--plot draws one recording. Give one file at a time.")

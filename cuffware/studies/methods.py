@@ -2,9 +2,7 @@
 
 from cuffware.options import parse_method
 from firmware.analysis import Method
-from firmware.estimators.registry import ESTIMATORS
-
-ALL = "all"
+from firmware.estimators.registry import ALL, ESTIMATORS
 
 
 def parse_methods(estimator: str | None, ratio2: str) -> list[Method]:

@@ -7,11 +7,12 @@ from pathlib import Path
 
 from cuffware.errors import InputError
 from cuffware.studies import tables
-from cuffware.studies.methods import ALL, parse_methods
+from cuffware.studies.methods import parse_methods
 from cuffware.studies.pairs import Pair
 from cuffware.studies.scores import Result, result
 from cuffware.studies.tables import Entry, Skipped
 from firmware.analysis import Method, analyze
+from firmware.estimators.registry import ALL
 from firmware.recording import Recording
 
 

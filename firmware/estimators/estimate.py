@@ -7,6 +7,8 @@ _SBP_MMHG = (50.0, 280.0)
 _DBP_MMHG = (25.0, 200.0)
 _LEAST_PULSE_PRESSURE_MMHG = 12.0
 
+MEAN_SHARE = 0.4  # of the way from DBP to SBP, at the upper arm
+
 
 @dataclass(frozen=True, slots=True)
 class Estimate:
@@ -22,8 +24,10 @@ class Refusal:
     reason: str
 
 
-def checked(*, sbp: float, dbp: float, map: float) -> Estimate | Refusal:
+def checked(*, sbp: float, dbp: float, map: float | None = None) -> Estimate | Refusal:
     """An estimate, provided that a person could have these pressures."""
+    if map is None:
+        map = dbp + MEAN_SHARE * (sbp - dbp)
     if (
         _SBP_MMHG[0] <= sbp <= _SBP_MMHG[1]
         and _DBP_MMHG[0] <= dbp <= _DBP_MMHG[1]

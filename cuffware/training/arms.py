@@ -1,0 +1,91 @@
+"""Arms to learn from. They vary more than the simulator's, and are built another way.
+
+Only the heart is the simulator's. Its arm and its two artery laws are never trained on, so that
+they can test what was learned. The ranges were set so that the envelopes look like real ones.
+"""
+
+import math
+from dataclasses import dataclass
+from random import Random
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import stdtr
+
+from firmware.recording import Floats
+from firmware.signal.conditioning import GRID_HZ
+from firmware.signal.tissue import trailing
+from sim.artery import transit_delay_s
+from sim.patient import Patient, Rhythm
+from sim.waveform import BRACHIAL, Waveform
+
+_IRREGULAR_SHARE = 0.06
+_TABLE_MMHG = 4 * np.sinh(np.linspace(-5.5, 5.5, 301))
+_EDGE_SQUEEZES = np.linspace(0.05, 0.95, 10)  # as shares of the pressure under the cuff's middle
+
+
+def between(random: Random, low: float, high: float) -> float:
+    """Evenly spread on a logarithmic scale."""
+    return math.exp(random.uniform(math.log(low), math.log(high)))
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class BellArtery:
+    """Its compliance is a bell with unequal sides, each of them half of a Student's t curve."""
+
+    table_cm2: Floats
+
+    @classmethod
+    def draw(cls, random: Random, pulse_mmhg: float) -> "BellArtery":
+        collapse_mmhg = between(random, 5, 12) * math.sqrt(pulse_mmhg / 50)
+        stretch_mmhg = collapse_mmhg * between(random, 2.4, 8)
+        past_softest_mmhg = _TABLE_MMHG - random.uniform(-4.5, 0.5)
+        width_mmhg = np.where(past_softest_mmhg < 0, collapse_mmhg, stretch_mmhg)
+        opened = stdtr(between(random, 1.2, 6), past_softest_mmhg / width_mmhg) - 0.5
+        return cls(0.1 + 0.2 * opened * width_mmhg / collapse_mmhg)
+
+    def area_cm2(self, transmural_mmhg: ArrayLike) -> Floats:
+        return np.interp(np.asarray(transmural_mmhg, dtype=float), _TABLE_MMHG, self.table_cm2)
+
+
+def draw_patient(random: Random) -> Patient:
+    sbp_mmhg = random.uniform(75, 225)
+    pulse_mmhg = sbp_mmhg * random.triangular(0.22, 0.58, 0.35)
+    irregular = random.random() < _IRREGULAR_SHARE
+    return Patient(
+        sbp_mmhg=sbp_mmhg,
+        dbp_mmhg=sbp_mmhg - pulse_mmhg,
+        heart_rate_bpm=random.triangular(40, 140, 65),
+        rhythm=random.choice([Rhythm.ECTOPIC, Rhythm.FIBRILLATION]) if irregular else Rhythm.SINUS,
+        waveform=Waveform(
+            tuple(height * between(random, 0.65, 1.55) for height in BRACHIAL.amplitudes_mmhg),
+            tuple(random.gauss(phase, 0.25) for phase in BRACHIAL.phases_rad),
+        ),
+        variability=random.uniform(0, 2),
+        breaths_per_min=random.uniform(8, 22),
+        artery=BellArtery.draw(random, pulse_mmhg),
+        edge_share=random.uniform(0.15, 0.65),
+        tissue_lag_s=random.triangular(0.3, 1.2),
+    )
+
+
+def mean_lumen_cm2(
+    patient: Patient, blood_mmhg: Floats, cuff_mmhg: Floats, random: Random
+) -> Floats:
+    """Along the whole cuff, whose edges squeeze less than its middle."""
+    tissue_mmhg = trailing(cuff_mmhg, patient.tissue_lag_s)
+    time_s = np.arange(len(cuff_mmhg)) / GRID_HZ
+    delay_s = random.uniform(0, 1.5) * transit_delay_s(patient.artery, blood_mmhg - tissue_mmhg)
+    arrived_mmhg = np.interp(time_s, np.maximum.accumulate(time_s + delay_s), blood_mmhg)
+
+    middle_cm2 = patient.artery.area_cm2(arrived_mmhg - tissue_mmhg)
+    weights = _EDGE_SQUEEZES ** random.uniform(-0.5, 1.5)
+    edges_cm2 = patient.artery.area_cm2(arrived_mmhg - np.outer(_EDGE_SQUEEZES, tissue_mmhg))
+    edge_cm2 = weights @ edges_cm2 / weights.sum()
+    lumen_cm2 = middle_cm2 + patient.edge_share * (edge_cm2 - middle_cm2)
+
+    # The wall is viscous, and not equally so when it is open and when it is squeezed.
+    pulse_mmhg = patient.sbp_mmhg - patient.dbp_mmhg
+    squeezed = np.clip((tissue_mmhg - patient.dbp_mmhg) / pulse_mmhg, 0, 1)
+    when_open, when_shut = (trailing(lumen_cm2, between(random, 0.005, 0.07)) for _ in range(2))
+    return np.asarray(when_open + squeezed * (when_shut - when_open))

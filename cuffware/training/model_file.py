@@ -1,0 +1,34 @@
+"""A model to and from its file."""
+
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from cuffware.errors import InputError
+from cuffware.files.disk import read_bytes, write_atomically
+from firmware.estimators.model import Model, shipped_model
+
+MODEL_SUFFIXES = (".json",)
+
+
+def read_model(path: str | Path | None) -> Model:
+    """Without a path, the shipped one."""
+    if path is None:
+        return shipped_model()
+    try:
+        return Model.model_validate_json(read_bytes(path).removeprefix(b"\xef\xbb\xbf"))
+    except InputError as error:
+        raise InputError(f"Model {str(path)!r}: {error}") from None
+    except ValidationError as error:
+        # A wrong format explains all the rest, so it comes first.
+        problem = min(error.errors(), key=lambda each: each["loc"] != ("format",))
+        where = ".".join(map(str, problem["loc"]))[:80]
+        cause = problem["msg"].removeprefix("Value error, ")
+        raise InputError(
+            f"{str(path)!r} is not a model that this version reads "
+            f"({f'{where}: {cause}' if where else cause}). Make one with 'cuffware train'."
+        ) from None
+
+
+def write_model(model: Model, path: str | Path) -> None:
+    write_atomically(path, f"{model.model_dump_json()}\n".encode())

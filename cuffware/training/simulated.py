@@ -1,0 +1,75 @@
+"""Trains the model that ships with the package, from simulated patients alone."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from random import Random
+
+import numpy as np
+from joblib import Parallel, delayed
+
+from cuffware.training.arms import draw_patient
+from cuffware.training.fitting import fit_network
+from cuffware.training.sweeps import random_sweep
+from firmware.estimators import features, maa, neural_paper
+from firmware.estimators.features import Features
+from firmware.estimators.model import Fit, Model
+from firmware.recording import Floats
+
+_WORTH_WORKERS = 1000
+_HIDDEN = (12,)
+_DECAY = 100.0
+# As much noise as signal. With less, the network learns details that real arms do not share.
+_BLUR_SDS = np.where(np.arange(features.INPUTS) < features.EXACT_INPUTS, 0.0, 1.0)
+
+
+@dataclass(frozen=True, slots=True)
+class _Lesson:
+    rising: bool
+    ours: Features
+    papers: Features
+    truth_mmhg: Floats
+    """SBP, DBP and MAP."""
+
+
+def train_on_simulated(
+    patients: int, seed: int, progress: Callable[[], None] = lambda: None
+) -> Model:
+    """`progress` is called after each patient. MAA's ratios come from real arms, and are kept."""
+    lessons = []
+    workers = Parallel(-1 if patients >= _WORTH_WORKERS else 1, return_as="generator")
+    for lesson in workers(delayed(_lesson)(f"{seed} {number}") for number in range(patients)):
+        lessons += [lesson] if lesson else []
+        progress()
+    random = np.random.default_rng(seed)
+    return Model(
+        format=1,
+        origin=f"{patients} simulated patients, seed {seed}",
+        inflation=_fit([each for each in lessons if each.rising], maa.INFLATION_RATIOS, random),
+        deflation=_fit([each for each in lessons if not each.rising], maa.DEFLATION_RATIOS, random),
+    )
+
+
+def _fit(lessons: list[_Lesson], ratios: maa.Ratios, random: np.random.Generator) -> Fit:
+    inputs = np.array([each.ours.inputs for each in lessons])
+    targets = np.array([each.ours.to_outputs(each.truth_mmhg) for each in lessons])
+    paper_inputs = np.array([each.papers.inputs for each in lessons])
+    paper_targets = np.array([each.truth_mmhg[:2] for each in lessons])
+    return Fit(
+        ratios=ratios,
+        network=fit_network(inputs, targets, _HIDDEN, _DECAY, random, _BLUR_SDS),
+        paper_network=fit_network(paper_inputs, paper_targets, neural_paper.HIDDEN, None, random),
+    )
+
+
+def _lesson(seed: str) -> _Lesson | None:
+    """None if the firmware would refuse this patient's sweep."""
+    random = Random(seed)
+    patient = draw_patient(random)
+    oscillogram, map_mmhg = random_sweep(patient, random)
+    if oscillogram is None:
+        return None
+    ours, papers = features.features(oscillogram), neural_paper.features(oscillogram)
+    if ours is None or papers is None:
+        return None
+    truth_mmhg = np.array([patient.sbp_mmhg, patient.dbp_mmhg, map_mmhg])
+    return _Lesson(oscillogram.sweep.rising, ours, papers, truth_mmhg)

@@ -1,0 +1,87 @@
+"""What the network is shown: the shape of the envelope, and how the pulses' shape changes.
+
+Pressures are counted from the centre of the envelope's hump, in units of its width, and so are
+the network's answers. It never sees how high the pressure is, so it cannot guess a usual one.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from firmware.estimators.gaussians import two_gaussians
+from firmware.estimators.maa import FLANK_MMHG
+from firmware.recording import Floats
+from firmware.signal.conditioning import samples
+from firmware.signal.contours import whole_pulses
+from firmware.signal.envelope import Envelope
+from firmware.signal.oscillogram import Oscillogram
+from firmware.signal.tissue import lead_mmhg
+
+INPUTS = 28
+EXACT_INPUTS = 2
+"""The first few describe the sweep. The rest describe the arm, and differ from rig to rig."""
+
+_LOW_SHARES = (0.75, 0.9, 0.82, 0.65, 0.55)  # the first of each marks a side of the hump
+_HIGH_SHARES = (0.6, 0.9, 0.8, 0.7, 0.5)
+_GAUSSIAN_PLACES = np.linspace(-0.7, 0.75, 24)
+_SHAPE_PLACES = np.array([-0.55, -0.35, -0.15, 0.15, 0.35, 0.55])
+_FALL = samples(0.06)
+_FEWEST_PULSES = 4
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Features:
+    """A network's inputs, and the scale on which it answers."""
+
+    inputs: Floats
+    centre_mmhg: float = 0.0
+    width_mmhg: float = 1.0
+
+    def to_mmhg(self, outputs: Floats) -> Floats:
+        return self.centre_mmhg + self.width_mmhg * outputs
+
+    def to_outputs(self, mmhg: Floats) -> Floats:
+        return (mmhg - self.centre_mmhg) / self.width_mmhg
+
+
+def features(oscillogram: Oscillogram) -> Features | None:
+    """None if too few pulses are whole."""
+    cuff_mmhg, pulses = whole_pulses(oscillogram)
+    if len(pulses) < _FEWEST_PULSES:
+        return None
+    envelope = oscillogram.envelope
+    low, *lows = (_falls_to_mmhg(envelope, share, above=False) for share in _LOW_SHARES)
+    high, *highs = (_falls_to_mmhg(envelope, share, above=True) for share in _HIGH_SHARES)
+    centre, width = (low + high) / 2, max(high - low, 1.0)
+
+    at_mmhg = centre + width * _GAUSSIAN_PLACES
+    seen = (at_mmhg >= envelope.cuff_mmhg[0]) & (at_mmhg <= envelope.cuff_mmhg[-1])
+    fullness = [(pulse.mean() - pulse.min()) / np.ptp(pulse) for pulse in pulses]
+    steepest_fall = [(pulse[:-_FALL] - pulse[_FALL:]).max() / np.ptp(pulse) for pulse in pulses]
+    inputs = (
+        [lead_mmhg(oscillogram) / width, np.log(width)],
+        (np.array(lows + highs) - centre) / width,
+        two_gaussians(_GAUSSIAN_PLACES[seen], envelope.share_at(at_mmhg[seen])),
+        _course(cuff_mmhg, fullness, centre + width * _SHAPE_PLACES),
+        _course(cuff_mmhg, steepest_fall, centre + width * _SHAPE_PLACES),
+    )
+    return Features(np.concatenate(inputs), centre, width)
+
+
+def _falls_to_mmhg(envelope: Envelope, share: float, *, above: bool) -> float:
+    """Where the height is down to `share` or, if the sweep ends first, where it would be."""
+    found_mmhg = envelope.above_peak_mmhg(share) if above else envelope.below_peak_mmhg(share)
+    if found_mmhg is not None:
+        return found_mmhg
+    end_mmhg = float(envelope.cuff_mmhg[-1 if above else 0])
+    further_mmhg = float(envelope.share_at(end_mmhg) - share) * FLANK_MMHG
+    return end_mmhg + further_mmhg if above else end_mmhg - further_mmhg
+
+
+def _course(cuff_mmhg: Floats, measure: list[float], at_mmhg: Floats) -> Floats:
+    """Only how a measure changes across the hump, for a rig's filters shift its level."""
+    steady = median_filter(np.log(np.maximum(measure, 1e-3)), 3, mode="nearest")
+    smooth = Envelope.through(cuff_mmhg, steady)
+    course = np.interp(at_mmhg, smooth.cuff_mmhg, smooth.amplitude_mmhg)
+    return np.asarray(course - course.mean())

@@ -1,0 +1,65 @@
+"""An artery model fitted to the envelope, with SBP and DBP among its parameters.
+
+A pulse is as large as the change in the artery's area between DBP and SBP, at that cuff pressure.
+"""
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from firmware.estimators.estimate import Estimate, Refusal, checked
+from firmware.recording import Floats
+from firmware.signal.oscillogram import Oscillogram
+from firmware.signal.tissue import lead_mmhg
+
+POOR_FIT = "The envelope is not the shape that an artery gives. Keep still and try again."
+
+# One envelope cannot tell a stiff artery from a narrow pulse, so the law is held near a usual one.
+# Its rates are per pulse pressure, for wide pulses come with stiff arteries.
+_USUAL_COLLAPSE, _USUAL_STRETCH = 4.0, 1.7
+_LOG_RATE_SD = 0.1
+_USUAL_FLOOR, _FLOOR_SD = 0.15, 0.05  # what the cuff's edges pass on, as a share of the height
+_SHARE_SD = 0.1
+_STIFFENING = 0.25  # a fuller cuff makes more pressure of the same volume, by this power
+_LEAST_SHARE = 0.45
+_EVERY = 3  # of the envelope's points; its neighbours are far from independent
+_WORST_MISS = 0.12  # root mean square, as a share of the height
+
+
+def estimate(oscillogram: Oscillogram) -> Estimate | Refusal:
+    envelope = oscillogram.envelope
+    low_mmhg = envelope.below_peak_mmhg(_LEAST_SHARE) or -np.inf
+    high_mmhg = envelope.above_peak_mmhg(_LEAST_SHARE) or np.inf
+    cuff_mmhg = envelope.cuff_mmhg[
+        (envelope.cuff_mmhg > low_mmhg) & (envelope.cuff_mmhg < high_mmhg)
+    ]
+    cuff_mmhg = cuff_mmhg[::_EVERY]
+    if len(cuff_mmhg) < _EVERY:
+        return Refusal(POOR_FIT)
+    shares = envelope.share_at(cuff_mmhg)
+    cuff_gain = (cuff_mmhg / envelope.peak_cuff_mmhg) ** _STIFFENING
+
+    def misses(parameters: Floats) -> Floats:
+        dbp, log_pulse, log_collapse, log_stretch, height, floor = parameters
+        above_dbp = (cuff_mmhg - dbp) / np.exp(log_pulse)
+        rates = _USUAL_COLLAPSE * np.exp(log_collapse), _USUAL_STRETCH * np.exp(log_stretch)
+        swing = _area(1 - above_dbp, *rates) - _area(-above_dbp, *rates)
+        fitted = height * cuff_gain * swing + floor
+        unusual = np.array([log_collapse, log_stretch]) / _LOG_RATE_SD
+        return np.r_[(fitted - shares) / _SHARE_SD, unusual, (floor - _USUAL_FLOOR) / _FLOOR_SD]
+
+    width_mmhg = np.ptp(cuff_mmhg)
+    start = [cuff_mmhg[0] + 0.25 * width_mmhg, np.log(0.7 * width_mmhg), 0, 0, 0.4, _USUAL_FLOOR]
+    with np.errstate(all="ignore"):  # the solver may try a wild step, and then takes it back
+        fit = least_squares(misses, start, method="lm", ftol=1e-5)
+    dbp, log_pulse = fit.x[:2].tolist()
+    miss = _SHARE_SD * np.sqrt(np.mean(fit.fun[: len(shares)] ** 2))
+    if not (miss < _WORST_MISS and log_pulse < np.log(2 * width_mmhg)):
+        return Refusal(POOR_FIT)
+    dbp -= lead_mmhg(oscillogram)
+    return checked(sbp=dbp + np.exp(log_pulse), dbp=dbp)
+
+
+def _area(transmural: Floats, collapse: float, stretch: float) -> Floats:
+    """Two exponentials that meet with one slope (Forouzanfar et al., equation 4)."""
+    shut = np.exp(collapse * np.minimum(transmural, 0))
+    return np.asarray(shut - collapse / stretch * np.expm1(-stretch * np.maximum(transmural, 0)))

@@ -1,0 +1,115 @@
+"""Pulse morphology: the indices of Abolarin's Table 3-1, and a pressure from one of them.
+
+The thesis gives no rule from indices to pressure, so this one is ours. Between DBP and SBP the
+cuff clips each pulse from below, and its reflected wave goes first. So the reflection index
+begins to fall at DBP, and is least at SBP, above which the pulse from the cuff's edge takes over.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d, median_filter
+from scipy.signal import find_peaks
+
+from firmware.estimators.estimate import Estimate, Refusal, checked
+from firmware.recording import Floats
+from firmware.signal.conditioning import GRID_HZ, samples
+from firmware.signal.contours import whole_pulses
+from firmware.signal.coverage import TOO_FEW_PULSES
+from firmware.signal.envelope import Envelope
+from firmware.signal.oscillogram import Oscillogram
+from firmware.signal.tissue import lead_mmhg
+
+NO_CHANGE = (
+    "The pulses' shape does not change across the sweep as this method needs. "
+    "Choose another estimator."
+)
+
+_SOONEST_REFLECTION, _LATEST_REFLECTION = samples(0.1), samples(0.4)
+_SMOOTHING = samples(0.02)
+_FEWEST_PULSES = 5
+_LEAST_SHARES = 0.6, 0.45  # of the envelope's height, below and above its peak
+_LEAST_FALL_PERCENT = 5.0
+_NEARLY = 0.15  # of the whole fall
+
+
+@dataclass(frozen=True, slots=True)
+class Shape:
+    augmentation_index_percent: float
+    reflection_index_percent: float
+    delay_share: float
+    """The time between the two peaks, as a share of the pulse's length."""
+    stiffness_index_m_per_s: float | None
+    """Needs the person's height."""
+
+
+def estimate(oscillogram: Oscillogram) -> Estimate | Refusal:
+    cuff_mmhg, pulses = whole_pulses(oscillogram)
+    if len(pulses) < _FEWEST_PULSES:
+        return Refusal(TOO_FEW_PULSES)
+    indices = [shape_of_pulse(pulse).reflection_index_percent for pulse in pulses]
+    smooth = Envelope.through(cuff_mmhg, median_filter(indices, 3, mode="nearest"))
+    envelope = oscillogram.envelope
+    low_mmhg = envelope.below_peak_mmhg(_LEAST_SHARES[0]) or -np.inf
+    high_mmhg = envelope.above_peak_mmhg(_LEAST_SHARES[1]) or np.inf
+    hump = (smooth.cuff_mmhg > low_mmhg) & (smooth.cuff_mmhg < high_mmhg)
+    at_mmhg, percent = smooth.cuff_mmhg[hump], smooth.amplitude_mmhg[hump]
+
+    fallen = np.maximum.accumulate(percent) - percent
+    if fallen.max(initial=0) < _LEAST_FALL_PERCENT:
+        return Refusal(NO_CHANGE)
+    least = int(fallen.argmax())
+    slack = _NEARLY * fallen[least]
+    begins = np.flatnonzero(percent[:least] > percent[:least].max() - slack)
+    lead = lead_mmhg(oscillogram)
+    return checked(sbp=at_mmhg[least] - lead, dbp=at_mmhg[begins].mean() - lead)
+
+
+def shape(oscillogram: Oscillogram, height_m: float | None = None) -> Shape | None:
+    """The median of each index over the pulses of the envelope's hump, below its peak.
+
+    The cuff clips those least. None if there are none.
+    """
+    envelope = oscillogram.envelope
+    low_mmhg = envelope.below_peak_mmhg(_LEAST_SHARES[1]) or -np.inf
+    peaks = [
+        (*_two_peaks(pulse), len(pulse) / GRID_HZ)
+        for cuff_mmhg, pulse in zip(*whole_pulses(oscillogram), strict=True)
+        if low_mmhg < cuff_mmhg <= envelope.peak_cuff_mmhg
+    ]
+    if not peaks:
+        return None
+    reflected_share, delay_s, length_s = np.median(peaks, axis=0).tolist()
+    return _shape(reflected_share, delay_s, length_s, height_m)
+
+
+def shape_of_pulse(pulse: Floats, height_m: float | None = None) -> Shape:
+    """For one pulse on the even grid, from foot to foot."""
+    return _shape(*_two_peaks(pulse), len(pulse) / GRID_HZ, height_m)
+
+
+def _shape(
+    reflected_share: float, delay_s: float, length_s: float, height_m: float | None
+) -> Shape:
+    return Shape(
+        augmentation_index_percent=round(100 * (1 - reflected_share), 1),
+        reflection_index_percent=round(100 * reflected_share, 1),
+        delay_share=round(delay_s / length_s, 3),
+        stiffness_index_m_per_s=round(height_m / delay_s, 2) if height_m else None,
+    )
+
+
+def _two_peaks(pulse: Floats) -> tuple[float, float]:
+    """The second peak's height as a share of the first's, and the time between them.
+
+    Where the reflected wave makes no peak of its own, it is at the flattest point of the fall.
+    """
+    first = int(pulse[: 2 * len(pulse) // 3].argmax())
+    start = min(first + _SOONEST_REFLECTION, len(pulse) - 1)
+    later = slice(start, first + _LATEST_REFLECTION)
+    slope = gaussian_filter1d(pulse, _SMOOTHING, order=1, mode="nearest")[later]
+    shoulders, found = find_peaks(slope, prominence=0)
+    second = int(shoulders[found["prominences"].argmax()]) if len(shoulders) else len(slope) - 1
+    second += int((slope[second:] <= 0).argmax())
+    second += start
+    return float(pulse[second] / max(pulse[first], 1e-9)), (second - first) / GRID_HZ

@@ -1,0 +1,76 @@
+"""A small feed-forward network: tanh layers and a linear one, as plain numbers."""
+
+from collections.abc import Sequence
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from firmware.estimators.stored import Stored
+from firmware.recording import Floats
+
+Layer = tuple[Floats, Floats]
+"""Weights, with a row for each input, and biases."""
+
+_Number = Annotated[float, Field(gt=-1e6, lt=1e6)]
+_Numbers = Annotated[tuple[_Number, ...], Field(min_length=1)]
+
+
+class StoredLayer(Stored):
+    weights: tuple[_Numbers, ...]
+    biases: _Numbers
+
+    @classmethod
+    def of(cls, layer: Layer) -> "StoredLayer":
+        return cls(weights=layer[0].round(5).tolist(), biases=layer[1].round(5).tolist())
+
+
+class Network(Stored):
+    input_means: _Numbers
+    input_sds: tuple[Annotated[_Number, Field(ge=1e-6)], ...]
+    layers: Annotated[tuple[StoredLayer, ...], Field(min_length=1)]
+    strangest: Annotated[_Number, Field(gt=0)]
+    """Almost no input in the training set had a greater `strangeness`."""
+
+    @model_validator(mode="after")
+    def _layers_fit(self) -> Self:
+        width = len(self.input_means)
+        fits = len(self.input_sds) == width
+        for layer in self.layers:
+            fits &= [len(row) for row in layer.weights] == [len(layer.biases)] * width
+            width = len(layer.biases)
+        if not fits:
+            raise ValueError("its layers do not fit together")
+        return self
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """How many inputs and outputs."""
+        return len(self.input_means), len(self.layers[-1].biases)
+
+    @property
+    def arrays(self) -> list[Layer]:
+        return [(np.array(layer.weights), np.array(layer.biases)) for layer in self.layers]
+
+    def standardised(self, inputs: Floats) -> Floats:
+        return np.asarray((inputs - self.input_means) / self.input_sds)
+
+    def strangeness(self, inputs: Floats) -> Floats:
+        """The root mean square distance from the training set's mean, in its SDs."""
+        return np.asarray(np.sqrt((self.standardised(inputs) ** 2).mean(axis=-1)))
+
+    def knows(self, inputs: Floats) -> bool:
+        """Whether one set of inputs is like those that it was trained on."""
+        return bool(self.strangeness(inputs) <= self.strangest)
+
+    def outputs(self, inputs: Floats) -> Floats:
+        return activations(self.arrays, self.standardised(inputs))[-1]
+
+
+def activations(layers: Sequence[Layer], inputs: Floats) -> list[Floats]:
+    """The inputs, and then what each layer puts out."""
+    values = [inputs]
+    for number, (weights, biases) in enumerate(layers, 1):
+        summed = values[-1] @ weights + biases
+        values.append(np.tanh(summed) if number < len(layers) else summed)
+    return values
