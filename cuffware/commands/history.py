@@ -107,6 +107,7 @@ def save(
 def analyze(
     number: _Number,
     estimator: flags.Estimator = None,
+    model: flags.Model = None,
     plot: flags.Plot = None,
     json: flags.Json = False,
 ) -> None:
@@ -116,7 +117,7 @@ def analyze(
 
     with cuffware.Diary() as diary:
         recording = diary.recording(number)
-    reading = cuffware.analyze(recording, estimator=estimator)
+    reading = cuffware.analyze(recording, estimator=estimator, model=model)
     if json:
         say_json({"id": number, "simulated": recording.simulated, **as_json(reading)})
     else:

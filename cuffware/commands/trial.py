@@ -17,6 +17,7 @@ def trial(
         str | None, typer.Option(metavar="NAME", help="The method to score, or all.")
     ] = None,
     ratio2: flags.Ratio2 = "robust",
+    model: flags.Model = None,
     seed: Annotated[int, typer.Option(metavar="N", help="The first patient's seed.")] = 0,
     jobs: Annotated[
         int | None, typer.Option(metavar="N", help="Processes to use. Default: one to a core.")
@@ -40,6 +41,7 @@ def trial(
             mode=mode,
             estimator=estimator,
             ratio2=ratio2,
+            model=model,
             seed=seed,
             jobs=jobs,
             progress=advance,

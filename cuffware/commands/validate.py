@@ -22,6 +22,7 @@ def validate(
         str | None, typer.Option(metavar="NAME", help="Score this method only. Default: all.")
     ] = None,
     ratio2: flags.Ratio2 = "robust",
+    model: flags.Model = None,
     plot: flags.Plot = None,
     json: flags.Json = False,
 ) -> None:
@@ -33,7 +34,7 @@ def validate(
 
     if plot:
         check_writable(plot, FIGURE_SUFFIXES)
-    study = cuffware.validate(table, estimator=estimator, ratio2=ratio2)
+    study = cuffware.validate(table, estimator=estimator, ratio2=ratio2, model=model)
     if json:
         say_json(as_json(study))
     else:

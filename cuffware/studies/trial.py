@@ -55,6 +55,7 @@ def trial(
     mode: str = "inflation",
     estimator: str | None = None,
     ratio2: str = "robust",
+    model: str | Path | None = None,
     seed: int = 0,
     jobs: int | None = None,
     progress: Callable[[], None] | None = None,
@@ -66,19 +67,17 @@ def trial(
     within("The number of patients", patients, 1, _MOST_PATIENTS)
     if jobs is not None:
         within("The number of jobs", jobs, 1, _MOST_JOBS)
-    methods, sweep, name = (
-        parse_methods(estimator, ratio2),
-        parse_mode(mode),
-        load_board(board).name,
-    )
+    described, sweep = load_board(board), parse_mode(mode)
+    methods = parse_methods(estimator, ratio2, model or described.model)
     measure_one = partial(
         measure,
         board=board,
         simulate=True,
         patient="random",
         mode=mode,
-        estimator=methods[0].estimator if len(methods) == 1 else None,
+        estimator=estimator,
         ratio2=ratio2,
+        model=model,
     )
     workers = Parallel(min(jobs or cpu_count(), patients), return_as="generator")
     visits: list[_Visit] = []
@@ -89,7 +88,7 @@ def trial(
     return Trial(
         patients=patients,
         seed=seed,
-        board=name,
+        board=described.name,
         mode=sweep,
         faults=sum(visit.faulted for visit in visits),
         median_duration_s=round(median(visit.duration_s for visit in visits), 1),

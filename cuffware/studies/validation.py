@@ -26,17 +26,23 @@ class Validation:
 
 
 def validate(
-    path: str | Path, *, estimator: str | None = None, ratio2: str = "robust"
+    path: str | Path,
+    *,
+    estimator: str | None = None,
+    ratio2: str = "robust",
+    model: str | Path | None = None,
 ) -> Validation:
     """Score a manifest or a pair table. The arguments are the options of `cuffware validate`.
 
     A bad row or recording is skipped. A bad argument or table raises InputError.
     """
-    methods = parse_methods(estimator or ALL, ratio2)
+    methods = parse_methods(estimator or ALL, ratio2, model)
     table = tables.open_table(path)
     if tables.holds_pairs(table):
-        if estimator:
-            raise InputError(f"{path} holds readings, not recordings. Leave --estimator out.")
+        if estimator or model:
+            raise InputError(
+                f"{path} holds readings, not recordings. Leave --estimator and --model out."
+            )
         pairs, skipped = tables.pairs_of(table)
         results = [result(pairs, None, simulated=None)] if pairs else []
     else:

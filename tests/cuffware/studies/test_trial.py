@@ -47,7 +47,14 @@ def test_a_pi_board_is_simulated_and_says_so(capsys):
 
 
 @pytest.mark.parametrize(
-    "option", [("--patients", "0"), ("--jobs", "0"), ("--mode", "up"), ("--plot", "a.gif")]
+    "option",
+    [
+        ("--patients", "0"),
+        ("--jobs", "0"),
+        ("--mode", "up"),
+        ("--model", "absent.json"),
+        ("--plot", "a.gif"),
+    ],
 )
 def test_a_bad_option_costs_one_line(option, capsys):
     assert run(["trial", *option]) == 2

@@ -8,6 +8,7 @@ import pytest
 import cuffware
 from cuffware.cli import run
 from cuffware.studies.tables import read_manifest
+from firmware.estimators.model import shipped_model
 from firmware.estimators.registry import ESTIMATORS
 
 
@@ -63,6 +64,15 @@ def test_every_estimator_is_scored_and_simulated_recordings_stay_apart(table, tm
     figure = (tmp_path / "a.svg").read_text()
     assert "1 real" in figure
     assert "simulated" not in figure
+
+
+def test_a_model_of_ones_own_is_the_one_scored(table, measurement, tmp_path, capsys):
+    model = shipped_model().model_dump(mode="json")
+    model["inflation"]["ratios"]["systolic"] += 0.1  # nearer the top of the envelope, so lower
+    (tmp_path / "own.json").write_text(json.dumps(model))
+    path = table("file,sbp,dbp", f"arm.csv,{measurement.sbp},80")
+    _, study = validate(capsys, path, "--estimator", "maa", "--model", str(tmp_path / "own.json"))
+    assert study["results"][0]["overall"]["all_readings"]["sbp"]["mean_error"] < -2
 
 
 def test_bad_rows_are_named_and_stop_nothing(table, capsys):
