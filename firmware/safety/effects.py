@@ -1,5 +1,6 @@
 """The part of the gate that checks that pumping, holding and venting each have their effect."""
 
+import math
 from collections import deque
 
 from firmware.demand import Demand
@@ -8,7 +9,7 @@ from hal.limits import DEFLATED_MMHG, MAX_EXHAUST_S
 
 RISE_MMHG, RISE_S = 8.0, 8.0  # the least that a running pump gains
 SURGE_MMHG, SURGE_S = 35.0, 0.25  # more than a cuff can take up; only bare tubing fills so fast
-COLLAPSE_SHARE, COLLAPSE_S, COLLAPSE_FROM_MMHG = 0.3, 0.125, 30.0  # only tubing empties so fast
+COLLAPSE_SHARE, COLLAPSE_S = 0.3, 0.125  # only tubing empties down to this so fast
 LOSS_MMHG, LOSS_SHARE, LOSS_S = 20.0, 0.2, 3.0  # more than a bleed and a moving arm explain
 UNASKED_RISE_MMHG = 35.0  # more than a moving arm explains
 
@@ -16,26 +17,27 @@ UNASKED_RISE_MMHG = 35.0  # more than a moving arm explains
 class Effects:
     def __init__(self) -> None:
         self._action: tuple[bool, bool] | None = None
+        self._lowest_mmhg = math.inf  # since the pump last ran, whatever the valve did
 
     def check(self, now_s: float, cuff_mmhg: float, demand: Demand) -> Trip | None:
         pumping = demand.pump_duty > 0
         if (pumping, demand.valve_open) != self._action:
             self._action = pumping, demand.valve_open
             self._began_s = self._gained_at_s = now_s
-            self._lowest_mmhg = self._gained_to_mmhg = cuff_mmhg
+            self._gained_to_mmhg = cuff_mmhg
             self._surge, self._collapse, self._loss = map(_Past, (SURGE_S, COLLAPSE_S, LOSS_S))
-        self._lowest_mmhg = min(self._lowest_mmhg, cuff_mmhg)
+        self._lowest_mmhg = cuff_mmhg if pumping else min(self._lowest_mmhg, cuff_mmhg)
 
         if cuff_mmhg - self._surge.swap(now_s, cuff_mmhg) > SURGE_MMHG:
             return Trip.SURGE
+        if cuff_mmhg - self._lowest_mmhg > UNASKED_RISE_MMHG:
+            return Trip.UNASKED_RISE
         if demand.valve_open:
             return self._venting(now_s, cuff_mmhg)
         before_mmhg = self._loss.swap(now_s, cuff_mmhg)
         if before_mmhg - cuff_mmhg > LOSS_MMHG + LOSS_SHARE * before_mmhg:
             return Trip.LOSS
-        if pumping:
-            return self._pumping(now_s, cuff_mmhg)
-        return Trip.UNASKED_RISE if cuff_mmhg - self._lowest_mmhg > UNASKED_RISE_MMHG else None
+        return self._pumping(now_s, cuff_mmhg) if pumping else None
 
     def _pumping(self, now_s: float, cuff_mmhg: float) -> Trip | None:
         if cuff_mmhg >= self._gained_to_mmhg + RISE_MMHG:
@@ -44,7 +46,7 @@ class Effects:
 
     def _venting(self, now_s: float, cuff_mmhg: float) -> Trip | None:
         before_mmhg = self._collapse.swap(now_s, cuff_mmhg)
-        if before_mmhg > COLLAPSE_FROM_MMHG and cuff_mmhg < COLLAPSE_SHARE * before_mmhg:
+        if before_mmhg > DEFLATED_MMHG and cuff_mmhg < COLLAPSE_SHARE * before_mmhg:
             return Trip.COLLAPSE
         if cuff_mmhg > DEFLATED_MMHG and now_s - self._began_s > MAX_EXHAUST_S:
             return Trip.NO_EXHAUST

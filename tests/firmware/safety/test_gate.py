@@ -11,7 +11,7 @@ from firmware.safety.trip import Trip
 from hal.board import Limits
 
 PUMP = Demand(0.5, valve_open=False)
-T0 = 1024.0
+T0 = 2**-7
 TICK_S = 1 / 64  # times and pressures here are exact in binary, so a limit can be hit exactly
 HAIR = 2**-20
 
@@ -60,7 +60,14 @@ def test_arming_again_cannot_restart_the_clock():
 
 @pytest.mark.parametrize(
     ("last_mmhg", "rest_s", "allowed"),
-    [(16, 30, True), (16, 40, True), (16, 30 - HAIR, False), (math.nan, 29, False), (15, 0, True)],
+    [
+        (16, 30, True),
+        (16, 40, True),
+        (16, 30 - HAIR, False),
+        (math.nan, 29, False),
+        (15, 0, True),
+        (3, 0, True),
+    ],
 )
 def test_an_automatic_cycle_needs_the_rest(last_mmhg, rest_s, allowed):
     gate = Gate(Limits(), T0 - 100)
@@ -121,11 +128,13 @@ def test_the_time_limit_leaves_room_to_vent(limit_s, trips_after_s):
         (PUMP, 3, (Trip.FROZEN, 1 + TICK_S)),
         (HOLD, 100, (Trip.FROZEN, 1 + 2 * TICK_S)),
         (LET_GO, 15 + HAIR, (Trip.FROZEN, 1 + 2 * TICK_S)),
-        (LET_GO, 15, None),
+        (HOLD, 3, (Trip.FROZEN, 1 + TICK_S)),
+        (Demand(0.0, True), 15, None),
+        (LET_GO, 3, None),
     ],
 )
 def test_a_frozen_sensor(demand, mmhg, found):
-    assert first_trip(armed(3), demand, lambda _: mmhg, 3) == found
+    assert first_trip(armed(3), demand, lambda _: mmhg + 0.0, 3) == found
 
 
 def test_the_first_trip_latches_until_the_gate_is_armed_again():
@@ -173,8 +182,11 @@ def effect_of(demand, *samples):
         (LET_GO, [(0, 100), (0.125, 30)], None),
         (LET_GO, [(0, 100), (0.125, 30 - HAIR)], Trip.COLLAPSE),
         (LET_GO, [(0, 100), (0.125 + HAIR, 0)], None),
-        (LET_GO, [(0, 30), (0.125, 0)], None),
-        (LET_GO, [(0, 30 + HAIR), (0.125, 0)], Trip.COLLAPSE),
+        (LET_GO, [(0, 15), (0.125, 0)], None),
+        (LET_GO, [(0, 10), (0.125, 0), (11, 0)], None),
+        (LET_GO, [(0, 15 + HAIR), (0.125, 0)], Trip.COLLAPSE),
+        (LET_GO, [(0, 4), (5, 40)], Trip.UNASKED_RISE),
+        (PUMP, [(0, 50), (7, 100), (15, 100)], None),
         (LET_GO, [(0, 100), (10, 100)], None),
         (LET_GO, [(0, 100), (10 + HAIR, 15 + HAIR)], Trip.NO_EXHAUST),
         (LET_GO, [(0, 100), (11, 15)], None),
@@ -188,6 +200,14 @@ def test_a_new_action_is_judged_afresh_but_a_new_duty_is_not():
     effects = Effects()
     assert effects.check(T0, 50, PUMP) is None
     assert effects.check(T0 + 9, 50, Demand(0.9, False)) is Trip.NO_RISE
-    assert effects.check(T0 + 10, 150, HOLD) is None
-    assert effects.check(T0 + 19, 150, LET_GO) is None
-    assert effects.check(T0 + 20, 60, HOLD) is None
+    assert effects.check(T0 + 10, 80, HOLD) is None
+    assert effects.check(T0 + 21, 80, LET_GO) is None
+    assert effects.check(T0 + 22, 20, HOLD) is None
+
+
+def test_steps_of_the_valve_do_not_hide_a_pump_that_is_stuck_on():
+    effects = Effects()
+    trips = [
+        effects.check(T0 + step, 100 + 12 * step, Demand(0.0, step % 2 == 1)) for step in range(4)
+    ]
+    assert trips == [None, None, None, Trip.UNASKED_RISE]
