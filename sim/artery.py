@@ -3,6 +3,7 @@
 Transmural pressure is the blood's pressure less the pressure outside the artery.
 """
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -19,7 +20,7 @@ OPEN_EDGE_CM2 = 0.018  # the mean lumen left under the cuff's edges when its mid
 PA_PER_MMHG = 133.322
 
 
-class Artery(Protocol):
+class Artery(Hashable, Protocol):
     def area_cm2(self, transmural_mmhg: ArrayLike) -> Floats: ...
 
 

@@ -28,6 +28,7 @@ class Entry:
     dbp: float | None
     map: float | None
     heart_rate: float | None
+    uncertainty_mmhg: float | None
     trusted: bool
     flags: tuple[str, ...]
     mode: str | None

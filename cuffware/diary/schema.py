@@ -18,6 +18,7 @@ CREATE TABLE IF NOT EXISTS entries (
     id INTEGER PRIMARY KEY AUTOINCREMENT,  -- a deleted entry's number is never given again
     uuid TEXT NOT NULL, user TEXT NOT NULL, taken_at TEXT NOT NULL, simulated INTEGER NOT NULL,
     status TEXT NOT NULL, reason TEXT, sbp REAL, dbp REAL, map REAL, heart_rate REAL,
+    uncertainty_mmhg REAL,
     trusted INTEGER NOT NULL, flags TEXT NOT NULL, mode TEXT, estimator TEXT,
     board TEXT NOT NULL, versions TEXT NOT NULL, note TEXT NOT NULL DEFAULT ''
 );

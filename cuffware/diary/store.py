@@ -24,7 +24,7 @@ if TYPE_CHECKING:  # it brings scipy, which a listing can do without
 
 _COPIED = (
     *("simulated", "status", "reason", "sbp", "dbp", "map", "heart_rate", "trusted"),
-    *("mode", "estimator", "board"),
+    *("uncertainty_mmhg", "mode", "estimator", "board"),
 )
 _PACKAGES = ("cuffware", "numpy", "scipy")  # those that a reading's digits depend on
 

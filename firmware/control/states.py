@@ -52,3 +52,13 @@ TRANSITIONS: dict[tuple[State, Event], State] = {
     **{(state, Event.STOP): state if state in AT_EASE else State.VENT for state in State},
     **{(state, Event.TRIP): State.FAULT for state in State},
 }
+
+
+def diagram() -> str:
+    """The table in Mermaid, less stop and trip, which leave every state."""
+    arrows = [
+        f"    {source.name} --> {target.name}: {event}"
+        for (source, event), target in TRANSITIONS.items()
+        if event not in (Event.STOP, Event.TRIP)
+    ]
+    return "\n".join(["stateDiagram-v2", *arrows])
