@@ -37,7 +37,8 @@ class Method:
             maa.INFLATION_RATIOS.systolic - self.model.inflation.ratios.systolic,
             maa.DEFLATION_RATIOS.diastolic - self.model.deflation.ratios.diastolic,
         )
-        return max(EXTRA_SWEEP_MMHG.get(self.estimator, 0.0), lower_by * maa.FLANK_MMHG)
+        family = self.estimator.partition(":")[0]
+        return max(EXTRA_SWEEP_MMHG.get(family, 0.0), lower_by * maa.FLANK_MMHG)
 
 
 def analyze(recording: Recording, method: Method) -> Reading:

@@ -37,7 +37,7 @@ class BellArtery:
 
     @classmethod
     def draw(cls, random: Random, pulse_mmhg: float) -> "BellArtery":
-        collapse_mmhg = between(random, 5, 12) * math.sqrt(pulse_mmhg / 50)
+        collapse_mmhg = between(random, 5.5, 13.5) * math.sqrt(pulse_mmhg / 50)
         stretch_mmhg = collapse_mmhg * between(random, 2.4, 8)
         past_softest_mmhg = _TABLE_MMHG - random.uniform(-4.5, 0.5)
         width_mmhg = np.where(past_softest_mmhg < 0, collapse_mmhg, stretch_mmhg)
@@ -45,7 +45,8 @@ class BellArtery:
         return cls(0.1 + 0.2 * opened * width_mmhg / collapse_mmhg)
 
     def area_cm2(self, transmural_mmhg: ArrayLike) -> Floats:
-        return np.interp(np.asarray(transmural_mmhg, dtype=float), _TABLE_MMHG, self.table_cm2)
+        pressure = np.asarray(transmural_mmhg, dtype=float)
+        return np.asarray(np.interp(pressure, _TABLE_MMHG, self.table_cm2))
 
 
 def draw_patient(random: Random) -> Patient:

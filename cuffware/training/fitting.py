@@ -1,6 +1,7 @@
 """Fits a network's weights by penalised least squares."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -71,8 +72,10 @@ class _Problem:
         return [(block[:-1], block[-1]) for block in blocks]
 
     def solve(self, start: Floats, decay: float) -> Floats:
-        options = {"maxiter": _ITERATIONS}
-        return minimize(self._cost, start, (decay,), "L-BFGS-B", jac=True, options=options).x
+        cost = partial(self._cost, decay=decay)
+        return minimize(
+            cost, start, method="L-BFGS-B", jac=True, options={"maxiter": _ITERATIONS}
+        ).x
 
     def likeliest_decay(self, flat: Floats, decay: float) -> float:
         """One step of MacKay's evidence method, which is what Bayesian regularisation means."""

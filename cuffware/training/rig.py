@@ -112,9 +112,10 @@ def _train_phase(phase: Mode, examples: Sequence[Example]) -> tuple[Phase, Fit]:
         name: [_pair(each, name, unseen_by[each.pair.subject]) for each in examples]
         for name in _ESTIMATORS
     }
-    gains_mmhg = np.subtract(
-        *([_miss_mmhg(p) for p in s[DEFAULT_ESTIMATOR]] for s in (before, after))
-    )
+    gains_mmhg = [
+        _miss_mmhg(old) - _miss_mmhg(new)
+        for old, new in zip(before[DEFAULT_ESTIMATOR], after[DEFAULT_ESTIMATOR], strict=True)
+    ]
     fitted = bool(np.average(gains_mmhg, weights=subject_weights(examples)) > _LEAST_GAIN_MMHG)
     fit = tuned(shipped, examples) if fitted else shipped
     tried = replace(untried, before=_errors(before), after=_errors(after))

@@ -65,9 +65,8 @@ def fit_to_envelope(oscillogram: Oscillogram, pressure: Estimate) -> float:
         swings = _area(sbp - outside_mmhg, c) - _area(dbp - outside_mmhg, c)
         swing = (1 - edge) * swings[-1] + edge * swings[:-1].mean(axis=0)
         fitted = swing * (swing @ volumes) / (swing @ swing + 1e-12)
-        return np.r_[
-            (fitted - volumes) / volumes.max() / _SHARE_SD, (parameters[:3] - given) / doubt
-        ]
+        scatter = _SHARE_SD * volumes.max()
+        return np.hstack(((fitted - volumes) / scatter, (parameters[:3] - given) / doubt))
 
     bounds = [0, 0, 0, _SWEPT_PER_MMHG[0]], [np.inf, np.inf, 1, _SWEPT_PER_MMHG[-1]]
     start = np.append(given, _USUAL_PER_MMHG)
@@ -78,7 +77,7 @@ def ratio_misses(oscillogram: Oscillogram, pressure: Estimate) -> Floats:
     """For each `c` swept, how far a simulated sweep's Ratio2 is from the measured one."""
     beats, envelope = oscillogram.beats, oscillogram.envelope
     count = min(len(beats), _MOST_BEATS)
-    cuff_mmhg = np.linspace(*envelope.cuff_mmhg[[-1, 0]], count * _POINTS_PER_BEAT)
+    cuff_mmhg = np.linspace(envelope.cuff_mmhg[-1], envelope.cuff_mmhg[0], count * _POINTS_PER_BEAT)
     blood_mmhg = pressure.dbp + (pressure.sbp - pressure.dbp) * np.tile(_pulse(), count)
     areas = _area(blood_mmhg - cuff_mmhg, _SWEPT_PER_MMHG[:, None])
     rate_hz = _POINTS_PER_BEAT / beats.period_s
@@ -90,7 +89,7 @@ def ratio_misses(oscillogram: Oscillogram, pressure: Estimate) -> Floats:
         ratios[ratio2.published_pick(ratios, at_mmhg, at_mmhg[heights.argmax()])]
         for ratios, heights in zip(np.abs(peaks / (troughs - 1e-12)), peaks - troughs, strict=True)
     ]
-    return np.abs(np.array(simulated) - ratio2.published(oscillogram, pressure).ratio)
+    return np.asarray(np.abs(np.array(simulated) - ratio2.published(oscillogram, pressure).ratio))
 
 
 def _pulse() -> Floats:

@@ -35,7 +35,7 @@ class Features:
     """A network's inputs, and the scale on which it answers."""
 
     inputs: Floats
-    centre_mmhg: float = 0.0
+    centre_mmhg: float
     width_mmhg: float = 1.0
 
     def to_mmhg(self, outputs: Floats) -> Floats:

@@ -45,7 +45,9 @@ def estimate(oscillogram: Oscillogram) -> Estimate | Refusal:
         swing = _area(1 - above_dbp, *rates) - _area(-above_dbp, *rates)
         fitted = height * cuff_gain * swing + floor
         unusual = np.array([log_collapse, log_stretch]) / _LOG_RATE_SD
-        return np.r_[(fitted - shares) / _SHARE_SD, unusual, (floor - _USUAL_FLOOR) / _FLOOR_SD]
+        return np.hstack(
+            ((fitted - shares) / _SHARE_SD, unusual, (floor - _USUAL_FLOOR) / _FLOOR_SD)
+        )
 
     width_mmhg = np.ptp(cuff_mmhg)
     start = [cuff_mmhg[0] + 0.25 * width_mmhg, np.log(0.7 * width_mmhg), 0, 0, 0.4, _USUAL_FLOOR]

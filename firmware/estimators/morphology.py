@@ -2,7 +2,7 @@
 
 The thesis gives no rule from indices to pressure, so this one is ours. Between DBP and SBP the
 cuff clips each pulse from below, and its reflected wave goes first. So the reflection index
-begins to fall at DBP, and is least at SBP, above which the pulse from the cuff's edge takes over.
+begins to fall at DBP, and to rise again at SBP, where the pulse from the cuff's edge takes over.
 """
 
 from dataclasses import dataclass
@@ -61,8 +61,9 @@ def estimate(oscillogram: Oscillogram) -> Estimate | Refusal:
     least = int(fallen.argmax())
     slack = _NEARLY * fallen[least]
     begins = np.flatnonzero(percent[:least] > percent[:least].max() - slack)
+    ends = least + np.append(percent[least + 1 :] > percent[least] + slack, True).argmax()
     lead = lead_mmhg(oscillogram)
-    return checked(sbp=at_mmhg[least] - lead, dbp=at_mmhg[begins].mean() - lead)
+    return checked(sbp=at_mmhg[ends] - lead, dbp=at_mmhg[begins].mean() - lead)
 
 
 def shape(oscillogram: Oscillogram, height_m: float | None = None) -> Shape | None:

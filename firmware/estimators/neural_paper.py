@@ -21,7 +21,8 @@ def features(oscillogram: Oscillogram) -> Features | None:
     """Amplitude, time and cuff pressure. The paper does not say of which pulses.
 
     These are spread evenly over the envelope's hump, by rising pressure. Amplitudes are shares of
-    the greatest and times count from the first, so that neither depends on the rig.
+    the greatest and times count from the first, so that neither depends on the rig. Pressures
+    count from their mean, so that the answer moves with them.
     """
     beats = oscillogram.beats
     hump = np.flatnonzero(oscillogram.core & oscillogram.sound)
@@ -31,4 +32,5 @@ def features(oscillogram: Oscillogram) -> Features | None:
     nine = upwards[np.linspace(0, len(hump) - 1, _PULSES).round().astype(int)]
     shares = beats.amplitude_mmhg[nine] / oscillogram.envelope.height_mmhg
     times_s = beats.time_s[nine] - beats.time_s[nine].min()
-    return Features(np.concatenate((shares, times_s, beats.cuff_mmhg[nine])))
+    mean_mmhg = float(beats.cuff_mmhg[nine].mean())
+    return Features(np.concatenate((shares, times_s, beats.cuff_mmhg[nine] - mean_mmhg)), mean_mmhg)

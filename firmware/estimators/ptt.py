@@ -4,6 +4,8 @@ A pulse is slowest where the artery is unloaded. So the delay to its peak is lon
 at SBP, to its trough at DBP, and to its middle at MAP.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.polynomial import Polynomial
 from scipy.interpolate import make_smoothing_spline
@@ -15,14 +17,19 @@ from firmware.signal.ecg import NO_ECG, r_peaks_in_sweep_s
 from firmware.signal.oscillogram import Oscillogram
 from firmware.signal.tissue import around_artery_mmhg, lead_mmhg
 
-_BEYOND_HUMP_MMHG = 20.0
+_NO_MAXIMUM = (
+    "The pulse's delay has no clear maximum near {} pressure. "
+    "Sweep further and more slowly, or choose another estimator."
+)
+
+_BEYOND_HUMP_MMHG = 35.0
 _HUMP_SHARE = 0.6
 _FEWEST_DELAYS = 5
 _OUTLIER_SDS = 3.0
 _GRID_MMHG = 0.25
 _SMOOTHING_MMHG = 3.5
 _LEAST_FALL_S = 0.004  # on both sides of a maximum
-_LEAST_FALL_SCATTERS = 1.5
+_LEAST_FALL_SCATTERS = 2.5
 _NEAR_THE_TOP = 0.2  # of the rise to it
 
 
@@ -37,42 +44,49 @@ def estimate(oscillogram: Oscillogram) -> Estimate | Refusal:
     envelope, lead = oscillogram.envelope, lead_mmhg(oscillogram)
     low = (envelope.below_peak_mmhg(_HUMP_SHARE) or envelope.cuff_mmhg[0]) - lead
     high = (envelope.above_peak_mmhg(_HUMP_SHARE) or envelope.cuff_mmhg[-1]) - lead
-    searches = {
-        "systolic": (found.peak_s, (low + high) / 2 - _BEYOND_HUMP_MMHG, high + _BEYOND_HUMP_MMHG),
-        "diastolic": (found.trough_s, low - _BEYOND_HUMP_MMHG, high),
-        "mean": (found.crossing_s, low, high),
-    }
-    longest = {}
-    for name, (delay_s, start_mmhg, end_mmhg) in searches.items():
-        searched = (at_mmhg > start_mmhg) & (at_mmhg < end_mmhg)
-        longest[name] = _longest_at_mmhg(at_mmhg[searched], delay_s[searched], name == "diastolic")
-    sbp, dbp, mean = longest.values()
-    if sbp is None or dbp is None:
-        return Refusal(
-            f"The pulse's delay has no clear maximum near {'dia' if sbp else 'sy'}stolic pressure. "
-            "Sweep further and more slowly, or choose another estimator."
-        )
-    return checked(sbp=sbp, dbp=dbp, map=mean if mean and dbp < mean < sbp else None)
+    at_peak = _Top.of(at_mmhg, found.peak_s, low, high + _BEYOND_HUMP_MMHG)
+    at_trough = _Top.of(at_mmhg, found.trough_s, low - _BEYOND_HUMP_MMHG, high)
+    if at_peak is None or at_trough is None:
+        return Refusal(_NO_MAXIMUM.format("diastolic" if at_peak else "systolic"))
+    # Above DBP the pulse starts so gently that its trough seems as late for a good while yet.
+    sbp, dbp = at_peak.highest_mmhg, at_trough.start_mmhg
+    at_crossing = _Top.of(
+        at_mmhg, found.crossing_s, dbp - _BEYOND_HUMP_MMHG, high + _BEYOND_HUMP_MMHG
+    )
+    if at_crossing and dbp < (mean := (at_crossing.start_mmhg + at_crossing.end_mmhg) / 2) < sbp:
+        return checked(sbp=sbp, dbp=dbp, map=mean)
+    return checked(sbp=sbp, dbp=dbp)
 
 
-def _longest_at_mmhg(at_mmhg: Floats, delay_s: Floats, onset: bool) -> float | None:
-    at_mmhg, first = np.unique(at_mmhg, return_index=True)
-    at_mmhg, delay_s = _without_outliers(at_mmhg, delay_s[first])
-    if len(at_mmhg) < _FEWEST_DELAYS:
-        return None
-    # This penalty smooths over the same span of pressure however many beats fall in it.
-    penalty = _SMOOTHING_MMHG**4 * len(at_mmhg) / np.ptp(at_mmhg)
-    spline = make_smoothing_spline(at_mmhg, delay_s, lam=penalty)
-    grid_mmhg = np.arange(at_mmhg[0], at_mmhg[-1], _GRID_MMHG)
-    smooth_s = spline(grid_mmhg)
-    top = int(smooth_s.argmax())
-    rise_s, fall_s = smooth_s[top] - smooth_s[: top + 1].min(), smooth_s[top] - smooth_s[top:].min()
-    scatter_s = (delay_s - spline(at_mmhg)).std()
-    if min(rise_s, fall_s) < max(_LEAST_FALL_S, _LEAST_FALL_SCATTERS * scatter_s):
-        return None
-    if onset:
-        top = np.flatnonzero(smooth_s[:top] < smooth_s[top] - _NEAR_THE_TOP * rise_s)[-1]
-    return float(grid_mmhg[top])
+@dataclass(frozen=True, slots=True)
+class _Top:
+    """The pressures over which a delay is near its longest."""
+
+    start_mmhg: float
+    highest_mmhg: float
+    end_mmhg: float
+
+    @classmethod
+    def of(cls, at_mmhg: Floats, delay_s: Floats, low: float, high: float) -> "_Top | None":
+        """None unless the delay clearly falls on both sides, between `low` and `high`."""
+        searched = (at_mmhg > low) & (at_mmhg < high)
+        at_mmhg, first = np.unique(at_mmhg[searched], return_index=True)
+        at_mmhg, delay_s = _without_outliers(at_mmhg, delay_s[searched][first])
+        if len(at_mmhg) < _FEWEST_DELAYS or np.ptp(at_mmhg) < _SMOOTHING_MMHG:
+            return None
+        # This penalty smooths over the same span of pressure however many beats fall in it.
+        penalty = _SMOOTHING_MMHG**4 * len(at_mmhg) / np.ptp(at_mmhg)
+        spline = make_smoothing_spline(at_mmhg, delay_s, lam=penalty)
+        grid_mmhg = np.arange(at_mmhg[0], at_mmhg[-1], _GRID_MMHG)
+        smooth_s = spline(grid_mmhg)
+        top = int(smooth_s.argmax())
+        below_s, above_s = smooth_s[top] - smooth_s[top::-1], smooth_s[top] - smooth_s[top:]
+        scatter_s = (delay_s - spline(at_mmhg)).std()
+        if min(below_s.max(), above_s.max()) < max(_LEAST_FALL_S, _LEAST_FALL_SCATTERS * scatter_s):
+            return None
+        near_s = min(_NEAR_THE_TOP * below_s.max(), above_s.max())
+        start, end = top - (below_s >= near_s).argmax(), top + (above_s >= near_s).argmax()
+        return cls(*grid_mmhg[[start, top, end]].tolist())
 
 
 def _without_outliers(at_mmhg: Floats, delay_s: Floats) -> tuple[Floats, Floats]:

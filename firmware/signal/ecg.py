@@ -17,9 +17,11 @@ _QRS_BAND = butter(2, (8.0, 25.0), "bandpass", fs=_RATE_HZ, output="sos")  # abo
 _REFRACTORY = round(0.25 * _RATE_HZ)
 _LONGEST_INTERVAL = 2 * _RATE_HZ
 _HALF_QRS = round(0.05 * _RATE_HZ)
-_SHARE_OF_USUAL = 0.35
+_SETTLING = round(0.2 * _RATE_HZ)  # the filter rings at both ends
+_SHARE_OF_USUAL = 0.25
 _NEIGHBOURS = 7
 _OVER_BACKGROUND = 2.5  # the peaks of noise are under twice its median
+_UPRIGHT_ODDS = 1.3  # an S wave may be as deep as R is tall
 _FEWEST = 5
 
 
@@ -34,13 +36,13 @@ def r_peaks_s(time_s: Floats, ecg: Floats) -> Floats:
     each_second = maximum_filter1d(strength, _LONGEST_INTERVAL)[::_RATE_HZ]
     usual = median_filter(each_second, _NEIGHBOURS, mode="reflect")
     peaks = peaks[strength[peaks] > _SHARE_OF_USUAL * usual[peaks // _RATE_HZ]]
-    peaks = peaks[(peaks >= _HALF_QRS) & (peaks < len(qrs) - _HALF_QRS)]
+    peaks = peaks[(peaks >= _SETTLING) & (peaks < len(qrs) - _SETTLING)]
     if len(peaks) < _FEWEST or np.median(strength[peaks]) < _OVER_BACKGROUND * np.median(strength):
         return grid_s[:0]
 
     # One polarity for all, or the mark would jump between R and S from beat to beat.
     complexes = qrs[peaks[:, None] + np.arange(-_HALF_QRS, _HALF_QRS)]
-    if np.median(complexes.max(axis=1) + complexes.min(axis=1)) < 0:
+    if np.median(_UPRIGHT_ODDS * complexes.max(axis=1) + complexes.min(axis=1)) < 0:
         complexes = -complexes
     return np.asarray(grid_s[peaks - _HALF_QRS + complexes.argmax(axis=1)])
 
