@@ -1,7 +1,9 @@
 """Many measurements over a noisy pseudo-terminal, with the cable pulled now and then."""
 
+import math
 import time
 from contextlib import closing, suppress
+from functools import partial
 from random import Random
 
 from benchmarks.memory import resident_mb
@@ -13,8 +15,12 @@ from firmware.link.port import open_serial
 from tests.noisy import NoisyWire
 from tests.served import served
 
-_UNPLUGGED_SHARE = 0.2
+_PULLED_SHARE = 0.2
 _DAMAGED_SHARE = 0.02
+
+
+def _pull_after(seconds: float, wire: NoisyWire, frame: Frame) -> None:
+    wire.unplugged = frame.time_s > seconds
 
 
 def main(count: int = 500) -> None:
@@ -30,14 +36,10 @@ def main(count: int = 500) -> None:
                     time.sleep(0.05)
                 for cycle in range(len(results) + 1, status.finished + 1):
                     results[cycle] = client.result(cycle).status
-                pull_at_s = random.uniform(0, 15) if random.random() < _UNPLUGGED_SHARE else 1e9
-
-                def pull(frame: Frame, at_s: float = pull_at_s) -> None:
-                    if frame.time_s > at_s:
-                        wire.close()
-
-                unplugged += pull_at_s < 1e9
-                results[status.finished + 1] = client.measure(watch=pull).status
+                pull_at_s = random.uniform(0, 15) if random.random() < _PULLED_SHARE else math.inf
+                watch = partial(_pull_after, pull_at_s, noisy)
+                results[status.finished + 1] = client.measure(watch=watch).status
+            unplugged += noisy.unplugged
             damaged += noisy.damaged
             memory_mb.append(resident_mb(device.pid))
     read = sum(status == "ok" for status in results.values())

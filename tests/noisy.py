@@ -4,6 +4,7 @@
 class NoisyWire:
     def __init__(self, wire, random, damaged_share):
         self.damaged = 0
+        self.unplugged = False
         self._wire, self._random, self._damaged_share = wire, random, damaged_share
 
     @property
@@ -17,6 +18,8 @@ class NoisyWire:
         return self._wire.write(self._damage(data))
 
     def _damage(self, data):
+        if self.unplugged:
+            raise OSError("unplugged")
         if len(data) < 2 or self._random.random() > self._damaged_share:
             return data
         self.damaged += 1

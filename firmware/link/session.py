@@ -19,7 +19,7 @@ HOST_LOST = "Stopped because the link to the host was lost."
 RESULTS_KEPT = 16
 BUTTON = "the button"
 
-_STARTS_REMEMBERED = 1024
+_STARTS_REMEMBERED = 32
 _PART_LENGTH = 4000
 _LIVE_BACKLOG_BYTES = 2048  # behind this, live frames are dropped
 _MAX_BACKLOG_BYTES = 32768  # behind this, everything is
