@@ -92,7 +92,8 @@ class _Problem:
         eigenvalues = np.linalg.eigvalsh(curvature).clip(0)
         determined = (eigenvalues / (eigenvalues + decay)).sum()
         errors = values[-1] - self._targets
-        return float(determined / (flat @ flat) * (errors**2).sum() / (errors.size - determined))
+        size = max(flat @ flat, 1e-12)
+        return float(determined / size * (errors**2).sum() / (errors.size - determined))
 
     def _cost(self, flat: Floats, decay: float) -> tuple[float, Floats]:
         layers = self.layers(flat)
