@@ -17,7 +17,16 @@ def test_the_wheel_holds_all_that_a_measurement_needs(tmp_path):
         archive.extractall(tmp_path / "site")
         assert "boards/cuffware.service" in archive.namelist()
     done = subprocess.run(
-        [sys.executable, "-c", MEASURE, "measure", "--board=pi-mpr", "--simulate", "--seed=1", "--json"],
+        [
+            sys.executable,
+            "-c",
+            MEASURE,
+            "measure",
+            "--board=pi-mpr",
+            "--simulate",
+            "--seed=1",
+            "--json",
+        ],
         cwd=tmp_path,
         env=os.environ | {"PYTHONPATH": str(tmp_path / "site")},
         capture_output=True,

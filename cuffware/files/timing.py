@@ -75,7 +75,7 @@ def _seconds(sheet: Sheet, column: Column) -> Floats:
         raise InputError(f"{subject} {column.flaw or 'is mostly blank'}. {_CURE}")
     stamps = column.values[known]
     if len(stamps) < 2:
-        return column.values * 0
+        return np.where(np.abs(column.values) > MAX_DURATION_S, 0.0, column.values)
     if column.is_clock:
         stamps = np.unwrap(stamps, period=_DAY_S)
     if np.all(np.diff(stamps) <= 0):  # The newest sample comes first.

@@ -27,7 +27,7 @@ _ORDERS = np.arange(1, 5)
 _FEWEST_PULSES = 5
 _PEAKS = 3
 # From MAP. The thesis takes thirds of the pulse count, which move with the inflation pressure.
-_SYSTOLIC_REGION_MMHG = (8.0, 55.0)
+_SYSTOLIC_REGION_OF_MAP = (0.2, 0.65)  # the pulse pressure grows with the mean
 _DIASTOLIC_REGION_MMHG = (-40.0, -3.0)
 
 
@@ -64,7 +64,7 @@ def estimate(oscillogram: Oscillogram, variant: Variant = USUAL) -> Estimate | R
 
     from_mean_mmhg = smooth.cuff_mmhg - mean_mmhg
     change = np.abs(np.gradient(smooth.amplitude_mmhg))
-    above = _most_abrupt(from_mean_mmhg, change, *_SYSTOLIC_REGION_MMHG)
+    above = _most_abrupt(from_mean_mmhg, change, *np.multiply(_SYSTOLIC_REGION_OF_MAP, mean_mmhg))
     below = _most_abrupt(from_mean_mmhg, change, *_DIASTOLIC_REGION_MMHG)
     if above is None or below is None:
         return Refusal(SHORT_OF_SYSTOLIC if above is None else SHORT_OF_DIASTOLIC)

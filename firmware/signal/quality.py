@@ -24,6 +24,7 @@ _AGITATED_MMHG = 0.3  # RMS change in a tenth of a second
 
 _IRREGULAR_CHANGE = 0.25  # from one interval to the next, as a share of the period
 _IRREGULAR_SHARE = 0.15  # of all such changes; one ectopic beat makes three
+_RESTLESS_CHANGE = 0.13  # the median change; a steady pulse gives 0.03
 _MOTION_SCATTER = 0.2  # of the beats about the envelope, as a share of its height
 _MOTION_REJECTED_SHARE = 0.25
 _MOTION_JOLTS = 2
@@ -71,14 +72,16 @@ def flags(oscillogram: Oscillogram) -> tuple[Flag, ...]:
 
 
 def _intervals_s(oscillogram: Oscillogram) -> Floats:
-    """Between neighbouring clear beats, where no valve step can have hidden another."""
+    """Between neighbouring clear beats."""
     beats = oscillogram.beats
-    clear = oscillogram.core & oscillogram.sound
-    known = clear[1:] & clear[:-1]
-    if oscillogram.unstepped.steps:
-        blanks_so_far = oscillogram.unstepped.blanked.cumsum()[beats.foot]
-        known &= blanks_so_far[1:] == blanks_so_far[:-1]
-    return np.asarray((beats.time_s[1:] - beats.time_s[:-1])[known])
+    clear = np.flatnonzero(oscillogram.core & oscillogram.sound)
+    intervals_s = np.diff(beats.time_s[clear])
+    if not oscillogram.unstepped.steps:
+        return intervals_s[np.diff(clear) == 1]
+    # A valve step may hide a beat, so an interval across one counts for what is over whole periods.
+    stepped = np.diff(oscillogram.unstepped.blanked.cumsum()[beats.foot[clear]]) > 0
+    hidden = np.maximum(np.rint(intervals_s / beats.period_s) - 1, 0) * stepped
+    return np.asarray((intervals_s - hidden * beats.period_s)[stepped | (np.diff(clear) == 1)])
 
 
 def _interval_changes(oscillogram: Oscillogram) -> Floats:
@@ -103,7 +106,8 @@ def _misses(oscillogram: Oscillogram) -> Floats:
 def _irregular(oscillogram: Oscillogram) -> bool:
     changes = _interval_changes(oscillogram)
     jumps = np.count_nonzero(changes > _IRREGULAR_CHANGE)
-    return bool(jumps >= max(2, _IRREGULAR_SHARE * len(changes)))
+    restless = len(changes) >= 3 and median(changes.tolist()) > _RESTLESS_CHANGE
+    return restless or bool(jumps >= max(2, _IRREGULAR_SHARE * len(changes)))
 
 
 def _moved(oscillogram: Oscillogram) -> bool:

@@ -42,6 +42,13 @@ def test_every_board_reads_through_its_own_drivers(board):
     trial(6, board=board)
 
 
+@pytest.mark.parametrize("mode", ["inflation", "step"])
+def test_fibrillation_is_flagged_in_the_other_modes_too(mode):
+    for seed in range(4):
+        result = cuffware.measure(patient="atrial-fibrillation", mode=mode, seed=seed)
+        assert "irregular-pulse" in result.flags
+
+
 @pytest.mark.parametrize("name", PRESETS)
 def test_every_preset_is_read_with_the_flags_that_it_deserves(name):
     flags = {

@@ -6,7 +6,7 @@ import os
 import edfio
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from cuffware.errors import InputError
@@ -66,6 +66,7 @@ def test_every_format_gives_back_every_bit(tmp_path_factory, suffix, recording):
 def test_round_trip_through_the_text_forms(
     tmp_path_factory, recording, marks, quote, title, line_end, encoding
 ):
+    assume(len(recording.time_s) or "1.2" not in title)  # else the title is the only row of numbers
     path = tmp_path_factory.getbasetemp() / "resaved.csv"
     write_recording(recording, path)
     separator, decimal = marks

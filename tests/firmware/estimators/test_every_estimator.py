@@ -11,7 +11,7 @@ from tests.firmware.estimators.measured import CLEAN, at, swept
 
 PRESSURES = [(90, 55), (145, 88), (200, 120)]
 # The methods that read no ratio and fit no model have biases of their own.
-WITHIN_MMHG = {"slope": 15, "harmonic": 28, "morphology": 18, "neural-paper": 15}
+WITHIN_MMHG = {"slope": 15, "harmonic": 24, "morphology": 18, "neural-paper": 15}
 
 
 @pytest.mark.parametrize("mode", Mode)
