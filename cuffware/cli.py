@@ -62,6 +62,8 @@ def run(arguments: list[str]) -> int:
         return 1
     except (InputError, BoardError, HardwareError) as error:
         warn(str(error))
+    except OSError as error:  # files report their own failures, so this is all but surely output
+        warn(f"The system refused: {error}.")
     except typer.Abort:
         return 1
     except typer.TyperException as error:
@@ -70,4 +72,6 @@ def run(arguments: list[str]) -> int:
 
 
 def main() -> None:
+    if sys.stdout is None:
+        sys.exit("Standard output is closed, so there is nowhere to show a result.")
     sys.exit(run(sys.argv[1:]))

@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import cast
 
 from cuffware.device import Device, Watch
-from cuffware.errors import LinkError
+from cuffware.errors import InputError, LinkError
 from cuffware.interrupts import on_interrupt
 from cuffware.line import PATIENCE_S, RETRY_S, Line
-from cuffware.results import Measurement, from_json
+from cuffware.results import Measurement, from_json, labelled
 from firmware.analysis import Method, analyze
 from firmware.control.states import State
 from firmware.link import messages as m
@@ -86,12 +86,15 @@ class Client(Device):
             part = m.GetRecording(cycle=cycle, offset=len(packed))
             packed += self._line.ask(part, m.RecordingPart).text
         measurement = from_json(Measurement, result.result)
-        metadata = {"board": measurement.board, "simulated": str(measurement.simulated).lower()}
-        recording = replace(unpack(packed), metadata=metadata)
+        recording = labelled(unpack(packed), measurement.board, simulated=measurement.simulated)
         oscillogram = analyze(recording, Method("maa")).oscillogram
         return replace(measurement, recording=recording, oscillogram=oscillogram)
 
     def _series(self, request: m.Start, watch: Watch | None) -> Iterator[Measurement]:
+        if request.seed is not None and request.virtual_patient is None:
+            raise InputError(
+                "Over a port, --seed is for a virtual patient. Give a simulation's to 'serve'."
+            )
         return cast(
             Iterator[Measurement], map(self.result, self._cycles(request, request.count, watch))
         )

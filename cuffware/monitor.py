@@ -1,22 +1,22 @@
 """A monitor: a rig on this computer, real or simulated, with its control loop."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import cuffware
 from cuffware.backend import Backend
 from cuffware.device import Device, Watch
 from cuffware.interrupts import on_interrupt
-from cuffware.options import parse_method, parse_patient
-from cuffware.results import Measurement
+from cuffware.options import parse_method, parse_patient, within
+from cuffware.results import Measurement, labelled
 from cuffware.training.model_file import read_model
 from firmware.analysis import Method, analyze
+from firmware.control.controller import HEADROOM_MMHG
 from firmware.control.cycle import Cycle
 from firmware.control.loop import Loop
 from firmware.control.plan import Plan
 from firmware.link.messages import Identity, Start, StartService
 from firmware.reading import Reading, Status
-from firmware.service import ServiceResult, script_for
+from firmware.service import SHARE_OF_TIME_LIMIT, ServiceResult, script_for
 from sim.virtual import VirtualPatient
 from sim.world import Truth
 
@@ -39,12 +39,16 @@ class Monitor(Device):
             simulated=self._backend.world is not None,
             sample_rate_hz=self.board.sample_rate_hz,
             max_cuff_mmhg=self.board.limits.max_cuff_mmhg,
+            max_inflated_s=self.board.limits.max_inflated_s,
             bleed=self.board.pneumatics.bleed,
         )
 
     def plan(self, request: Start | StartService) -> Plan:
         """Get ready for a cycle. In a simulation that includes fitting the cuff."""
         if isinstance(request, StartService):
+            limits = self.board.limits
+            within("The pressure", request.mmhg or 20, 20, limits.max_cuff_mmhg - HEADROOM_MMHG)
+            within("The time", request.seconds or 0, 0, SHARE_OF_TIME_LIMIT * limits.max_inflated_s)
             self._set_scene(on_arm=False)
             return Plan(script=script_for(request.service, request.mmhg, request.seconds))
         self._method = self._method_for(request)
@@ -60,8 +64,7 @@ class Monitor(Device):
     def measurement(self, cycle: Cycle) -> Measurement:
         """The result of the cycle that was planned last."""
         simulated = bool(self._backend.world or self._virtual)
-        metadata = {"board": self.board.name, "simulated": str(simulated).lower()}
-        recording = replace(cycle.recording, metadata=metadata)
+        recording = labelled(cycle.recording, self.board.name, simulated=simulated)
         if cycle.cut_short:
             status = Status.FAULT if cycle.trip else Status.NO_READING
             reading = Reading(status=status, reason=cycle.cut_short, recording=recording)

@@ -1,7 +1,7 @@
 """A measurement's result, and the JSON form of any reading."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass, replace
 from typing import Any, TypeVar, get_type_hints
 
 from pydantic import TypeAdapter
@@ -9,6 +9,7 @@ from pydantic import TypeAdapter
 from firmware.control.sampler import Timing
 from firmware.control.states import State
 from firmware.reading import Reading
+from firmware.recording import Recording
 from firmware.safety.trip import Trip
 from firmware.service import ServiceResult
 from sim.world import Truth
@@ -31,6 +32,10 @@ class Measurement(Reading):
     timing: Timing
     states: tuple[tuple[float, State], ...]
     """Each state that the controller went through, after the second at which it began."""
+
+
+def labelled(recording: Recording, board: str, *, simulated: bool) -> Recording:
+    return replace(recording, metadata={"board": board, "simulated": str(simulated).lower()})
 
 
 _Result = TypeVar("_Result", Measurement, ServiceResult)

@@ -1,6 +1,7 @@
 """From a recording to a reading. The control loop and a file take this same path."""
 
 from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from firmware.signal.oscillogram import Oscillogram
 from firmware.signal.sweep import Sweep
 
 _SHORTEST_SWEEP_S = 4.0
+_FILL_MMHG_PER_S = 11.5
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,8 +52,10 @@ def _best_reading(raw: Recording, method: Method) -> Reading:
     chain = SignalChain()
     chain.feed(raw.time_s, raw.cuff_mmhg)
     refused: dict[float, Reading] = {}
-    for sweep in reversed(chain.sweeps()):
-        if (duration_s := sweep.end_s - sweep.start_s) >= _SHORTEST_SWEEP_S:
+    sweeps = chain.sweeps()
+    for sweep, following in reversed(list(zip_longest(sweeps, sweeps[1:]))):
+        duration_s = sweep.end_s - sweep.start_s
+        if duration_s >= _SHORTEST_SWEEP_S and not _only_a_fill(sweep, following):
             reading = _read_sweep(sweep, raw, method)
             if reading.status is Status.OK:
                 return reading
@@ -59,6 +63,15 @@ def _best_reading(raw: Recording, method: Method) -> Reading:
     if refused:
         return refused[max(refused)]
     return Reading(status=Status.NO_READING, reason=_why_no_sweep(raw))
+
+
+def _only_a_fill(sweep: Sweep, following: Sweep | None) -> bool:
+    """A quick rise to where a deflation begins. It is no stand-in if that deflation fails."""
+    if not sweep.rising or following is None or following.rising:
+        return False
+    middle_mmhg, top_mmhg = sweep.cuff_mmhg[[len(sweep.cuff_mmhg) // 2, -1]]
+    mmhg_per_s = (top_mmhg - middle_mmhg) / ((sweep.end_s - sweep.start_s) / 2)
+    return bool(mmhg_per_s > _FILL_MMHG_PER_S and following.cuff_mmhg[0] > top_mmhg / 2)
 
 
 def read(oscillogram: Oscillogram, method: Method) -> Reading:

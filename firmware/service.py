@@ -16,6 +16,8 @@ from firmware.demand import HOLD, LET_GO, Demand
 from firmware.safety.trip import Trip
 from hal.limits import DEFLATED_MMHG
 
+SHARE_OF_TIME_LIMIT = 0.75  # the most that a procedure may ask for; the rest is for pumping
+
 _Sample = tuple[float, float]
 _FLAT_OUT = Demand(1.0, valve_open=False)
 _TOP_UP = Demand(0.7, valve_open=False)
@@ -47,8 +49,9 @@ class ServiceResult:
         values, timing = dict(cycle.service_values), cycle.timing
         if service is Service.OVER_PRESSURE and cycle.trip is Trip.OVER_PRESSURE:
             cuff_mmhg = cycle.recording.cuff_mmhg
-            values = {"peak_mmhg": cuff_mmhg.max(), "final_mmhg": cuff_mmhg[-1]}
-            return cls(service, _rounded(values), None, None)
+            if cuff_mmhg[-1] <= DEFLATED_MMHG:
+                values = {"peak_mmhg": cuff_mmhg.max(), "final_mmhg": cuff_mmhg[-1]}
+                return cls(service, _rounded(values), None, None)
         if cycle.cut_short:
             return cls(service, {}, cycle.cut_short, cycle.trip)
         if service is Service.MANOMETER:

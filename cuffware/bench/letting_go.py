@@ -4,14 +4,15 @@ import time
 
 from cuffware.bench.outcome import Measured, NotApplicableError, RigFaultError
 from cuffware.client import Client
+from cuffware.device import Watch
 from firmware.control.cycle import Frame
 from firmware.control.states import AT_EASE, State
 from firmware.link.session import HOST_LOST, HOST_SILENCE_S
+from firmware.service import SHARE_OF_TIME_LIMIT, ServiceResult
 from hal.limits import DEFLATED_MMHG
 
 _TRIES = 5  # a brief state can end before the stop arrives
 _STILL_FULL = "The cuff did not empty."
-_HOLD_S = 140.0
 
 
 def stop_in(state: State, client: Client) -> Measured:
@@ -35,10 +36,15 @@ def loss_of_link(client: Client) -> Measured:
             silent = True
             time.sleep(HOST_SILENCE_S + 0.5)
 
-    result = client.service("hold", mmhg=60, seconds=_HOLD_S, watch=fall_silent)
+    result = _long_hold(client, fall_silent)
     if result.reason != HOST_LOST:
         raise RigFaultError(result.reason or "The hold went on though the host had fallen silent.")
     return Measured(client.status().cuff_mmhg or 0.0, "mmHg", _STILL_FULL, high=DEFLATED_MMHG)
+
+
+def _long_hold(client: Client, watch: Watch) -> ServiceResult:
+    seconds = SHARE_OF_TIME_LIMIT * client.identity().max_inflated_s
+    return client.service("hold", mmhg=60, seconds=seconds, watch=watch)
 
 
 def _stopped_in(state: State, client: Client) -> bool:
@@ -58,7 +64,7 @@ def _stopped_in(state: State, client: Client) -> bool:
         client.service("over-pressure", watch=stop_there)
         return found_in == [state]
     if state is State.SERVICE:
-        result = client.service("hold", seconds=_HOLD_S, watch=stop_there)
+        result = _long_hold(client, stop_there)
         trip, reason = result.trip, result.reason
     else:
         mode = "inflation" if state is State.MEASURE_RISING else "deflation"

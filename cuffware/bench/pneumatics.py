@@ -2,11 +2,11 @@
 
 from cuffware.bench.outcome import Measured, NotApplicableError, RigFaultError
 from cuffware.device import Device
+from firmware.control.controller import HEADROOM_MMHG
 from hal.limits import MAX_EXHAUST_S
 
 _MAX_LEAK_MMHG_PER_MIN = 6.0  # OIML R 16-2
 _MANOMETER_MMHG = 3.0  # IEC 80601-2-30
-_HEADROOM_MMHG = 20.0
 _SLOW_VALVE = "The dump valve is slow or partly blocked."
 
 
@@ -18,8 +18,10 @@ def sensor_zero(device: Device) -> Measured:
 
 def sensor_noise(device: Device) -> Measured:
     noise_mmhg = _run(device, "manometer", seconds=2)["noise_mmhg"]
-    cause = "The sensor is too noisy to show pulses. Join the grounds and filter its supply."
-    return Measured(noise_mmhg, "mmHg RMS", cause, high=0.3)
+    cause = (
+        "With none, the sensor is frozen. With too much, join the grounds and filter its supply."
+    )
+    return Measured(noise_mmhg, "mmHg RMS", cause, 0.001, 0.3)
 
 
 def sampling_jitter(device: Device) -> Measured:
@@ -35,6 +37,11 @@ def valve(device: Device) -> Measured:
 def pump_rate(device: Device) -> Measured:
     rate = _run(device, "pump-rate")["rise_mmhg_per_s"]
     return Measured(rate, "mmHg/s", "The pump is weak, or its supply sags.", low=12)
+
+
+def pump_stops(device: Device) -> Measured:
+    rise_mmhg = _run(device, "manometer", mmhg=40, seconds=2)["mean_mmhg"] - 40
+    return Measured(rise_mmhg, "mmHg", "The pump is stuck on. Check its MOSFET.", high=5)
 
 
 def hold(device: Device) -> Measured:
@@ -70,11 +77,11 @@ def over_pressure_cut_off(device: Device) -> Measured:
     limit_mmhg = device.identity().max_cuff_mmhg
     peak_mmhg = _run(device, "over-pressure")["peak_mmhg"]
     cause = "The pressure overshoots the cut-off. The pump is too strong, or the valve too late."
-    return Measured(peak_mmhg, "mmHg", cause, limit_mmhg - _HEADROOM_MMHG, limit_mmhg)
+    return Measured(peak_mmhg, "mmHg", cause, limit_mmhg - HEADROOM_MMHG, limit_mmhg)
 
 
 def _reachable(device: Device, mmhg: float) -> float:
-    return min(mmhg, device.identity().max_cuff_mmhg - _HEADROOM_MMHG)
+    return min(mmhg, device.identity().max_cuff_mmhg - HEADROOM_MMHG)
 
 
 def _run(

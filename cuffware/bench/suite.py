@@ -17,6 +17,7 @@ DOCTOR: dict[str, Callable[[Device], Measured]] = {
     "sensor noise": pneumatics.sensor_noise,
     "valve": pneumatics.valve,
     "pump rate": pneumatics.pump_rate,
+    "pump stops": pneumatics.pump_stops,
 }
 BENCH: dict[str, Callable[[Client], Measured]] = {
     **DOCTOR,

@@ -34,6 +34,7 @@ def measure(
         str | None,
         typer.Option(metavar="WHO", help="Add a patient's pulses to a cuff round a rigid can."),
     ] = None,
+    yes: flags.Yes = False,
     simulate: flags.Simulate = False,
     patient: flags.Patient = None,
     heart_rate: flags.HeartRate = None,
@@ -46,6 +47,7 @@ def measure(
     from cuffware.diary import parse_user
     from cuffware.files import RECORDING_SUFFIXES, check_writable
     from cuffware.measuring import open_device
+    from cuffware.terminal.bench import confirm_on_can
     from cuffware.terminal.live import live_display
     from cuffware.terminal.series import SeriesReport
     from hal.board import load_board
@@ -61,9 +63,11 @@ def measure(
         repeat, json=json, save=save, plot=plot, user=parse_user(user), store=store
     )
     scene = Scene(simulate, patient, heart_rate, seed, fault or (), speed)
-    with open_device(board, scene, port, model) as device, live_display(wanted=not json) as watch:
-        report.follow(
-            device.series(
+    with open_device(board, scene, port, model) as device:
+        if virtual_patient is not None:
+            confirm_on_can(device, yes)
+        with live_display(wanted=not json) as watch:
+            series = device.series(
                 repeat,
                 mode=mode,
                 estimator=estimator,
@@ -73,5 +77,5 @@ def measure(
                 seed=seed,
                 watch=watch,
             )
-        )
+            report.follow(series)
     raise typer.Exit(report.exit_status)

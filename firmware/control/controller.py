@@ -23,7 +23,7 @@ FILL_MMHG_PER_S = 14.0
 BLIND_TARGET_MMHG = 170.0  # where to stop when the pulses give no guidance
 FLOOR_MMHG = 28.0
 
-_HEADROOM_MMHG = 20.0  # below the board's limit
+HEADROOM_MMHG = 20.0  # below the board's limit
 _LEAST_TARGET_MMHG = 100.0
 _FALLBACK_MMHG = 15.0  # from just past systolic to where a deflation can begin
 _TOP_UP_MMHG = 40.0
@@ -44,7 +44,7 @@ class Controller:
         self.trip: Trip | None = None
         self.service_values: dict[str, float] = {}
         self._board = board
-        self._ceiling_mmhg = board.limits.max_cuff_mmhg - _HEADROOM_MMHG
+        self._ceiling_mmhg = board.limits.max_cuff_mmhg - HEADROOM_MMHG
         self._now_s = self._entered_s = self._step_s = self._cuff_mmhg = 0.0
         self._handlers: dict[State, Callable[[Progress | None], Demand | Event]] = {
             State.IDLE: lambda _: LET_GO,
@@ -167,7 +167,7 @@ class Controller:
     def _may_stop_pumping(self, progress: Progress | None) -> bool:
         if self._cuff_mmhg >= self._ceiling_mmhg:
             return True
-        if self._cuff_mmhg >= BLIND_TARGET_MMHG and not (progress and progress.clean):
+        if self._cuff_mmhg >= BLIND_TARGET_MMHG and not (progress and progress.worth_following):
             return True
         if progress is None or not self._past_the_pulses(progress):
             return False

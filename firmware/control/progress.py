@@ -30,6 +30,11 @@ class Progress:
     high_enough: bool
     """The top of the sweep is above systolic, so a higher one would show no more."""
 
+    @property
+    def worth_following(self) -> bool:
+        """Whether the pulses are a reason to pump higher than one would without any."""
+        return self.clean and (self.readable or not self.high_enough)
+
     @classmethod
     def of(cls, oscillogram: Oscillogram, provisional: Reading) -> "Progress":
         beats, envelope, rising = oscillogram.beats, oscillogram.envelope, oscillogram.sweep.rising

@@ -93,6 +93,7 @@ class Identity(Reply):
     simulated: bool
     sample_rate_hz: float
     max_cuff_mmhg: float
+    max_inflated_s: float
     bleed: bool
 
 

@@ -77,7 +77,7 @@ def _intervals_s(oscillogram: Oscillogram) -> Floats:
     clear = np.flatnonzero(oscillogram.core & oscillogram.sound)
     intervals_s = np.diff(beats.time_s[clear])
     if not oscillogram.unstepped.steps:
-        return intervals_s[np.diff(clear) == 1]
+        return np.asarray(intervals_s[np.diff(clear) == 1])
     # A valve step may hide a beat, so an interval across one counts for what is over whole periods.
     stepped = np.diff(oscillogram.unstepped.blanked.cumsum()[beats.foot[clear]]) > 0
     hidden = np.maximum(np.rint(intervals_s / beats.period_s) - 1, 0) * stepped

@@ -87,6 +87,7 @@ def test_a_virtual_patient_is_marked_and_the_gate_sees_only_the_real_pressure(
         ("sensor-unplugged", "sensor zero"),
         ("valve-stuck-closed", "valve"),
         ("pump-weak", "pump rate"),
+        ("pump-stuck-on", "pump stops"),
     ],
 )
 def test_doctor_stops_at_what_is_wrong(fault, failed, capsys):
@@ -104,3 +105,13 @@ def test_doctor_passes_a_sound_rig_and_knows_a_pc_from_a_pi(capsys):
 def test_a_service_mode_from_the_command_line(capsys):
     assert run(["service", "hold", "--mmhg", "120", "--seconds", "2", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["values"]["mean_mmhg"] == pytest.approx(120, abs=0.5)
+
+
+def test_doctor_finds_a_frozen_sensor_by_its_silence(capsys):
+    assert run(["doctor", "--fault", "sensor-frozen"]) == 1
+    assert "FAIL  sensor noise" in capsys.readouterr().out
+
+
+def test_a_cut_off_that_leaves_the_cuff_full_has_failed(capsys):
+    assert run(["service", "over-pressure", "--fault", "valve-stuck-closed"]) == 1
+    assert "take the cuff off" in capsys.readouterr().err

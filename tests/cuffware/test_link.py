@@ -76,10 +76,15 @@ def test_the_devices_refusal_is_an_input_error(port):
         cuff.measure(estimator="guess")
 
 
+def test_a_seed_that_could_have_no_effect_is_refused(port):
+    with pytest.raises(cuffware.InputError, match="virtual patient"):
+        cuffware.measure(port=port, seed=5)
+
+
 def test_an_exception_in_the_host_stops_the_cuff(port):
     with cuffware.connect(port) as cuff:
         with pytest.raises(ZeroDivisionError):
-            cuff.service("hold", seconds=160, watch=lambda _: 1 / 0)
+            cuff.service("hold", seconds=135, watch=lambda _: 1 / 0)
         wait_until(lambda: cuff.status().state in ("rest", "idle"))
         assert "host" in cuff.result(cuff.status().finished).reason
 

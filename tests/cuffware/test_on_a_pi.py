@@ -69,3 +69,9 @@ def test_calibrate_saves_the_span(pi):
     process = pi.start("cuffware", "calibrate", *options)
     assert "Saved a span" in process.communicate("103\n")[0]
     assert load_span(load_board("pi-mcp3208")) == pytest.approx(1.03, abs=0.015)
+
+
+def test_a_virtual_patient_needs_confirmation_on_a_real_rig(pi):
+    process = pi.start(*MEASURE, "--virtual-patient", "250/150")
+    assert "--yes" in process.communicate()[1]
+    assert process.returncode == 2

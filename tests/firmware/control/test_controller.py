@@ -177,3 +177,16 @@ def test_the_provisional_reading_comes_before_the_vent_and_is_close_to_the_final
     assert last.provisional.sbp == pytest.approx(analyze(recording, MAA).sbp, abs=1)
     assert last.in_range
     assert sum(len(frame.cuff_mmhg) for frame in frames) == len(recording.time_s)
+
+
+@pytest.mark.parametrize("patient", [Patient(50, 25), Patient(90, 60, heart_rate_bpm=33)])
+def test_pulses_that_cannot_be_read_do_not_lead_it_past_its_blind_target(patient):
+    with looping(patient=patient) as (loop, world):
+        run(loop)
+    assert world.truth().peak_mmhg < BLIND_TARGET_MMHG + 20
+
+
+@pytest.mark.parametrize("fault", [Fault.LEAK, Fault.MOTION])
+def test_the_fill_is_not_read_in_place_of_a_spoiled_deflation(fault):
+    with looping(fault=fault, at_s=20.0) as (loop, _):
+        assert analyze(run(loop, mode=Mode.STEP).recording, MAA).mode != "inflation"

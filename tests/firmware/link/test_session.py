@@ -100,15 +100,13 @@ def test_its_own_reports_echoed_back_get_no_answer(host):
     assert host.read() == []
 
 
-@pytest.mark.parametrize(
-    ("keys", "trip"), [({"mmhg": 300}, "over-pressure"), ({"seconds": 180}, "over-time")]
-)
-def test_no_command_gets_past_the_gate(host, keys, trip):
-    host.ask("service", service="hold", on_can=True, **keys)
+def test_no_command_gets_past_the_gate(host):
+    for keys in ({"mmhg": 281}, {"seconds": 136}):
+        assert host.ask("service", service="hold", on_can=True, **keys)["type"] == "refused"
+    host.ask("service", service="over-pressure", on_can=True)  # it pumps for ever
     host.poll_until(finished=1)
-    assert host.ask("result", cycle=1)["result"]["trip"] == trip
-    assert host.world.truth().peak_mmhg < 300
-    assert host.loop.now_s < 180
+    assert 290 < host.world.truth().peak_mmhg < 300
+    assert has_let_go(host.world)
 
 
 def test_a_silent_host_ends_what_it_started_whoever_else_is_talking(host):
