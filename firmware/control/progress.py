@@ -33,7 +33,7 @@ class Progress:
     @property
     def worth_following(self) -> bool:
         """Whether the pulses are a reason to pump higher than one would without any."""
-        return self.clean and (self.readable or not self.high_enough)
+        return self.clean and (self.faded or self.readable or not self.high_enough)
 
     @classmethod
     def of(cls, oscillogram: Oscillogram, provisional: Reading) -> "Progress":
