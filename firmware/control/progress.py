@@ -15,6 +15,7 @@ _LEAST_PAST_PEAK_MMHG = 15.0
 _LEAST_PEAK_MMHG = 45.0
 _MOST_OF_PEAK = 2.0  # no systolic pressure is twice the mean, however large the pulses stay
 _MOST_MMHG_PER_BEAT = 11.5  # sampled more coarsely, an envelope is a guess
+_BLIND_MMHG_PER_BEAT = 23.0  # and here it can be stepped over
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,7 +25,7 @@ class Progress:
     faded: bool
     """The pulses have peaked and shrunk: systolic is passed going up, diastolic going down."""
     clean: bool
-    """No movement and no irregular pulse."""
+    """No movement, no irregular pulse, and beats enough to show the envelope."""
     readable: bool
     """There is a provisional reading, from beats close enough together."""
     high_enough: bool
@@ -46,11 +47,12 @@ class Progress:
         peaked = peak_mmhg > _LEAST_PEAK_MMHG and past_peak_mmhg > _LEAST_PAST_PEAK_MMHG
         mmhg_per_beat = abs(beats.trend_mmhg_per_s[oscillogram.core].mean()) * beats.period_s
         systolic_mmhg = envelope.above_peak_mmhg(DEFLATION_RATIOS.systolic)
+        disturbed = {Flag.MOTION, Flag.IRREGULAR_PULSE} & set(provisional.flags)
         return cls(
             rising=rising,
             period_s=beats.period_s,
             faded=bool(peaked and (shrunk or (rising and beyond_reason))),
-            clean=not {Flag.MOTION, Flag.IRREGULAR_PULSE} & set(provisional.flags),
+            clean=not disturbed and mmhg_per_beat < _BLIND_MMHG_PER_BEAT,
             readable=provisional.status is Status.OK and mmhg_per_beat < _MOST_MMHG_PER_BEAT,
             high_enough=bool(systolic_mmhg or beyond_reason),
         )
