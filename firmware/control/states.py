@@ -50,6 +50,7 @@ TRANSITIONS: dict[tuple[State, Event], State] = {
     (State.VENT, Event.EMPTY): State.REST,
     (State.REST, Event.RESTED): State.IDLE,
     **{(state, Event.STOP): state if state in AT_EASE else State.VENT for state in State},
+    (State.ZERO, Event.STOP): State.IDLE,  # the valve has not shut, and there is no zero to vent to
     **{(state, Event.TRIP): State.FAULT for state in State},
 }
 

@@ -140,6 +140,14 @@ def test_a_stop_lets_go_at_the_next_tick(state, plan):
     assert world.truth().final_mmhg < 5
 
 
+def test_a_stop_before_the_zero_is_known_is_no_fault():
+    controller = Controller(load_board("sim"))
+    controller.start(0.0, Plan())
+    controller.stop()
+    assert {controller.step(float(second), 9.0, None) for second in range(30)} == {LET_GO}
+    assert (controller.state, controller.trip) == (State.IDLE, None)
+
+
 def test_a_stop_while_venting_keeps_the_reading():
     with looping() as (loop, _):
         loop.start(Plan())
