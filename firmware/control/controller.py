@@ -27,6 +27,7 @@ HEADROOM_MMHG = 20.0  # below the board's limit
 _LEAST_TARGET_MMHG = 100.0
 _FALLBACK_MMHG = 15.0  # from just past systolic to where a deflation can begin
 _TOP_UP_MMHG = 40.0
+_TOP_UP_PAST_PULSES_MMHG = 25.0
 _MAX_TOP_UPS = 3
 _SPARE_S = 20.0  # of the time limit, so that the gate never has to step in
 _ZERO_TIMEOUT_S = 10.0
@@ -118,6 +119,10 @@ class Controller:
             return Event.SLACK_TAKEN_UP
         if self._target_mmhg is None and self._may_stop_pumping(progress):
             self._target_mmhg = self._cuff_mmhg + (STEP_MMHG if self._in_steps else 0)
+        if self._target_mmhg and self._top_ups and progress and progress.faded:
+            # The pulses overrule a target that dates from before any drift of the sensor.
+            enough_mmhg = self._cuff_mmhg + self._top_ups * _TOP_UP_PAST_PULSES_MMHG
+            self._target_mmhg = min(self._target_mmhg, enough_mmhg)
         if self._cuff_mmhg >= min(self._target_mmhg or math.inf, self._ceiling_mmhg):
             self._top_mmhg = self._cuff_mmhg
             self._stepper = Stepper(self._now_s)
