@@ -7,6 +7,7 @@ from pydantic import ValidationError
 from cuffware.errors import InputError
 from cuffware.files.disk import read_bytes, write_atomically
 from firmware.estimators.model import Model, shipped_model
+from hal.text import decode
 
 MODEL_SUFFIXES = (".json",)
 
@@ -16,7 +17,7 @@ def read_model(path: str | Path | None) -> Model:
     if path is None:
         return shipped_model()
     try:
-        return Model.model_validate_json(read_bytes(path).removeprefix(b"\xef\xbb\xbf"))
+        return Model.model_validate_json(decode(read_bytes(path)))
     except InputError as error:
         raise InputError(f"Model {str(path)!r}: {error}") from None
     except ValidationError as error:
