@@ -5,7 +5,7 @@ import os
 import reprlib
 import warnings
 from collections.abc import Callable
-from functools import wraps
+from functools import cache, wraps
 from itertools import takewhile
 from numbers import Integral, Real
 from pathlib import Path
@@ -61,16 +61,17 @@ def described(value: object) -> str:
 
 def checks_types(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
     """Makes an argument that is not of its annotated type an InputError, before any work."""
+    signature = inspect.signature(function)
+    hints = cache(lambda: get_type_hints(function))  # not yet: a hint may name what comes later
 
     @wraps(function)
     def checking(*positional: _Arguments.args, **named: _Arguments.kwargs) -> _Result:
-        hints = get_type_hints(function)
         try:
-            given = inspect.signature(function).bind(*positional, **named).arguments
+            given = signature.bind(*positional, **named).arguments
         except TypeError as error:
             raise TypeError(f"{function.__name__}() {error}") from None
         for name, value in given.items():
-            check_type(name, value, hints.get(name, Any))
+            check_type(name, value, hints().get(name, Any))
         return function(*positional, **named)
 
     return checking

@@ -16,16 +16,17 @@ from firmware.reading import Reading, Status
 from firmware.recording import Recording
 from firmware.signal import causes, quality
 from firmware.signal.bursts import without_bursts
-from firmware.signal.chain import SignalChain, oscillogram_of
-from firmware.signal.conditioning import samples
+from firmware.signal.chain import oscillogram_of
+from firmware.signal.conditioning import Conditioned, samples
 from firmware.signal.coverage import NO_PULSE, SHORT_OF_SYSTOLIC, shortfall
 from firmware.signal.measurements import measurements
 from firmware.signal.oscillogram import Oscillogram
 from firmware.signal.outliers import MIN_CUFF_MMHG
 from firmware.signal.quality import Flag
 from firmware.signal.rhythm import Rhythm
-from firmware.signal.sensor import below_ceiling, ceiling_mmhg
-from firmware.signal.sweep import Sweep
+from firmware.signal.sensor import Sampling, below_ceiling, ceiling_mmhg
+from firmware.signal.steps import unstep
+from firmware.signal.sweep import Sweep, sweeps_in
 
 _FILL_MMHG_PER_S = 11.5
 
@@ -80,8 +81,8 @@ def analyze(recording: Recording, method: Method) -> Reading:
 def analyze_all(recording: Recording, method: Method) -> list[Reading]:
     """One for each time that the cuff was inflated, in order, with its part of the recording."""
     return [
-        replace(_read_measurement(replace(part, metadata={}), method), recording=part)
-        for part in measurements(recording)
+        replace(_read_measurement(replace(part, metadata={}), signal, method), recording=part)
+        for part, signal in measurements(recording)
     ]
 
 
@@ -125,11 +126,11 @@ def read(oscillogram: Oscillogram, method: Method, rhythm: Rhythm | None = None)
     )
 
 
-def _read_measurement(raw: Recording, method: Method) -> Reading:
+def _read_measurement(raw: Recording, signal: Conditioned, method: Method) -> Reading:
     """The reading of the last sweep that gives one, or else why the longest gives none."""
-    ceiling = ceiling_mmhg(raw)
+    ceiling = ceiling_mmhg(signal.mmhg)
     refused: dict[int, Reading] = {}
-    for sweep in reversed(_sweeps(raw, ceiling)):
+    for sweep in reversed(_sweeps(signal, ceiling)):
         reading = _read_sweep(sweep, raw, method)
         if reading.status is Status.OK and not (ceiling and _needs_more_pressure(reading, method)):
             return reading
@@ -154,11 +155,9 @@ def _needs_more_pressure(reading: Reading, method: Method) -> bool:
     return reading.oscillogram.envelope.above_peak_mmhg(ratios.systolic) is None
 
 
-def _sweeps(raw: Recording, ceiling: float | None) -> list[Sweep]:
+def _sweeps(signal: Conditioned, ceiling: float | None) -> list[Sweep]:
     """Those that are worth reading."""
-    chain = SignalChain()
-    chain.feed(raw.time_s, raw.cuff_mmhg)
-    found = chain.sweeps()
+    found = sweeps_in(signal)
     sweeps = [
         each for each, after in zip_longest(found, found[1:]) if not _only_a_fill(each, after)
     ]
@@ -197,18 +196,24 @@ def _judge(
     sweep: Sweep, oscillogram: Oscillogram | None, raw: Recording, method: Method
 ) -> Reading:
     """The reading with its verdict, and with the rig blamed for what is the rig's."""
-    if oscillogram and quality.has_pulse(oscillogram):
-        reading = read(replace(oscillogram, raw=raw), method)
-        blurred = Flag.MOTION in reading.flags and not quality.lurched(oscillogram)
-    else:
-        flags = (Flag.MOTION,) if causes.agitated(sweep) else ()
-        reading = Reading(
-            status=Status.NO_READING, reason=NO_PULSE, flags=flags, oscillogram=oscillogram
-        )
-        blurred = True
-    fault = causes.rigs_fault(sweep, raw, blurred=blurred)
-    if fault:
+    sampling = Sampling.of(raw, sweep)
+    if not (oscillogram and quality.has_pulse(oscillogram)):
+        return _pulseless(sweep, oscillogram, sampling)
+    oscillogram = replace(oscillogram, raw=raw)
+    rhythm = Rhythm.of(oscillogram)
+    reading = read(oscillogram, method, rhythm)
+    blurred = Flag.MOTION in reading.flags and not quality.lurched(oscillogram)
+    if fault := causes.rigs_fault(oscillogram.unstepped, sampling, blurred=blurred):
         reading = replace(reading, flags=tuple(f for f in reading.flags if f is not Flag.MOTION))
     if reading.status is Status.OK:
-        return trust.judged(reading, method.model, fault)
+        return trust.judged(reading, method.model, sampling, rhythm, fault)
     return replace(reading, reason=fault or reading.reason)
+
+
+def _pulseless(sweep: Sweep, oscillogram: Oscillogram | None, sampling: Sampling) -> Reading:
+    unstepped = unstep(sweep)
+    fault = causes.rigs_fault(unstepped, sampling, blurred=True)
+    flags = (Flag.MOTION,) if not fault and causes.agitated(unstepped) else ()
+    return Reading(
+        status=Status.NO_READING, reason=fault or NO_PULSE, flags=flags, oscillogram=oscillogram
+    )

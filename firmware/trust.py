@@ -14,9 +14,9 @@ from firmware.estimators.registry import DEFAULT_ESTIMATOR
 from firmware.estimators.uncertainty import Source, errors_mmhg
 from firmware.reading import Reading
 from firmware.signal import causes
-from firmware.signal.noise import noise_mmhg
 from firmware.signal.oscillogram import Oscillogram
 from firmware.signal.quality import WEAK_PULSE_MMHG, Flag
+from firmware.signal.rhythm import Rhythm
 from firmware.signal.sensor import Sampling
 
 MOST_UNCERTAINTY_MMHG = 10.0  # the error that ISO 81060-2 takes as tolerable
@@ -58,7 +58,9 @@ _UNCERTAIN = {
 }
 
 
-def judged(reading: Reading, model: Model, rigs_fault: str | None) -> Reading:
+def judged(
+    reading: Reading, model: Model, sampling: Sampling, rhythm: Rhythm, rigs_fault: str | None
+) -> Reading:
     """With its uncertainty, doubts and verdict. The default checks an estimator chosen by name."""
     oscillogram = reading.oscillogram
     if not (oscillogram and oscillogram.raw and reading.estimator):
@@ -69,9 +71,8 @@ def judged(reading: Reading, model: Model, rigs_fault: str | None) -> Reading:
         outcomes = {**reading.estimates, **refusals}
     else:
         outcomes = registry.run(DEFAULT_ESTIMATOR, oscillogram, model)
-    sampling = Sampling.of(oscillogram.raw, oscillogram.sweep)
     ratios = model.fit(rising=oscillogram.sweep.rising).ratios
-    errors = errors_mmhg(oscillogram, outcomes, ratios, sampling)
+    errors = errors_mmhg(oscillogram, outcomes, ratios, sampling, rhythm)
     own, default = reading.estimates[reading.estimator], outcomes[DEFAULT_ESTIMATOR]
 
     doubts = [_FLAGGED[flag] for flag in reading.flags]
@@ -119,7 +120,7 @@ def _signals_doubts(
         yield causes.coarse_sensor(sampling)
     if round(math.hypot(*errors.values()), 1) > MOST_UNCERTAINTY_MMHG:
         rigs = {
-            Source.NOISE: causes.noisy_rig(sampling, noise_mmhg(oscillogram.unstepped.mmhg)),
+            Source.NOISE: causes.noisy_rig(sampling, oscillogram.unstepped.noise_mmhg),
             Source.RESOLUTION: causes.coarse_sensor(sampling),
             Source.SLOW_SAMPLING: causes.slow_sampling(sampling),
         }

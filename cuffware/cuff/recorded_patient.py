@@ -10,7 +10,7 @@ from cuffware.options.patient import parse_pressures
 from firmware.analysis import Method, analyze
 from firmware.reading import Reading, Status
 from firmware.recording import Floats, Recording
-from firmware.signal.conditioning import GRID_HZ, Conditioner, samples
+from firmware.signal.conditioning import GRID_HZ, Conditioned, samples
 from firmware.signal.ecg import r_peaks_in_sweep_s
 from firmware.signal.oscillogram import Oscillogram
 from firmware.signal.quality import has_pulse
@@ -89,9 +89,8 @@ def _sharpened(shape_mmhg: Floats) -> Floats:
     """The signal chain has smoothed it once and will again, so add what one smoothing takes."""
     margin = samples(0.5)
     padded = np.pad(shape_mmhg, margin)
-    conditioner = Conditioner()
-    smoothed = conditioner.feed(np.arange(len(padded)) / GRID_HZ, padded)
-    places = np.arange(len(smoothed)) + conditioner.origin_s * GRID_HZ - margin
+    origin_s, smoothed = Conditioned.of(np.arange(len(padded)) / GRID_HZ, padded)
+    places = np.arange(len(smoothed)) + origin_s * GRID_HZ - margin
     sharp = 2 * shape_mmhg - np.interp(np.arange(len(shape_mmhg)), places, smoothed)
     return np.asarray(sharp - np.linspace(sharp[0], sharp[-1], len(sharp)))
 

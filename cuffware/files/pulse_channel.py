@@ -18,8 +18,8 @@ from cuffware.errors import InputError
 from firmware.analysis import Method, analyze
 from firmware.reading import Status
 from firmware.recording import Floats, Recording
-from firmware.signal.chain import SignalChain
-from firmware.signal.conditioning import GRID_HZ, Conditioner, samples
+from firmware.signal.conditioning import GRID_HZ, Conditioned, samples
+from firmware.signal.sweep import sweeps_in
 
 _CORNERS_HZ = np.geomspace(0.1, 2.5, 15)
 _MIDDLE_CORNER_HZ = 0.7
@@ -59,11 +59,12 @@ def _merit(recording: Recording) -> tuple[bool, bool]:
 
 
 def _fused(recording: Recording, channel: Floats, name: str) -> Recording:
-    grid_s, cuff_mmhg = _conditioned(recording.time_s, recording.cuff_mmhg)
+    even = Conditioned.of(recording.time_s, recording.cuff_mmhg)
+    grid_s, cuff_mmhg = even.time_s, even.mmhg
     if len(grid_s) < _SHORTEST_SWEEP:
         return recording
     # Scaled down, its upstrokes cannot be taken for glitches.
-    _, pulses = _conditioned(recording.time_s, (channel - channel.min()) / (np.ptp(channel) or 1))
+    _, pulses = Conditioned.of(recording.time_s, (channel - channel.min()) / (np.ptp(channel) or 1))
     clipped = np.interp(grid_s, recording.time_s, _is_clipped(channel))
     lag = _lag(cuff_mmhg, pulses, clipped)
     cuff_mmhg = np.interp(grid_s + lag / GRID_HZ, grid_s, cuff_mmhg)
@@ -97,12 +98,6 @@ def _fused(recording: Recording, channel: Floats, name: str) -> Recording:
     )
 
 
-def _conditioned(time_s: Floats, values: Floats) -> tuple[Floats, Floats]:
-    conditioner = Conditioner()
-    even = conditioner.feed(time_s, values)
-    return conditioner.origin_s + np.arange(len(even)) / GRID_HZ, even
-
-
 def _is_clipped(channel: Floats) -> Floats:
     """At a highest or lowest value that comes too often to be the tip of one pulse."""
     values, counts = np.unique(channel, return_counts=True)
@@ -129,11 +124,9 @@ def _lag(cuff_mmhg: Floats, pulses: Floats, clipped: Floats) -> int:
 
 def _sweeps(grid_s: Floats, cuff_mmhg: Floats) -> list[slice]:
     """Without the slack at the bottom, where the pump starts."""
-    chain = SignalChain()
-    chain.feed(grid_s, cuff_mmhg)
     taut = cuff_mmhg > cuff_mmhg.min() + _SLACK_MMHG
     found = []
-    for sweep in chain.sweeps():
+    for sweep in sweeps_in(Conditioned.of(grid_s, cuff_mmhg)):
         within = (grid_s >= sweep.start_s) & (grid_s < sweep.end_s)
         places = np.flatnonzero(within & (taut | (not sweep.rising)))
         if len(places) >= _SHORTEST_SWEEP:

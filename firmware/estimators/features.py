@@ -57,8 +57,7 @@ def features(oscillogram: Oscillogram) -> Features | None:
 
     at_mmhg = centre + width * _GAUSSIAN_PLACES
     seen = (at_mmhg >= envelope.cuff_mmhg[0]) & (at_mmhg <= envelope.cuff_mmhg[-1])
-    fullness = [(pulse.mean() - pulse.min()) / np.ptp(pulse) for pulse in pulses]
-    steepest_fall = [(pulse[:-_FALL] - pulse[_FALL:]).max() / np.ptp(pulse) for pulse in pulses]
+    fullness, steepest_fall = np.transpose([_fullness_and_steepest_fall(each) for each in pulses])
     inputs = (
         [_pace_mmhg(oscillogram) / width, np.log(width)],
         (np.array(lows + highs) - centre) / width,
@@ -69,6 +68,13 @@ def features(oscillogram: Oscillogram) -> Features | None:
     return Features(np.concatenate(inputs), centre, width)
 
 
+def _fullness_and_steepest_fall(pulse: Floats) -> tuple[float, float]:
+    """As shares of its height."""
+    lowest = pulse.min()
+    height, mean = pulse.max() - lowest, pulse.sum() / len(pulse)
+    return (mean - lowest) / height, (pulse[:-_FALL] - pulse[_FALL:]).max() / height
+
+
 def _pace_mmhg(oscillogram: Oscillogram) -> float:
     """The sweep's speed across the hump, as how far it goes in a set time."""
     sweep, beats, core = oscillogram.sweep, oscillogram.beats, oscillogram.core
@@ -76,7 +82,7 @@ def _pace_mmhg(oscillogram: Oscillogram) -> float:
     return float(np.median(beats.cuff_mmhg[core] - behind_mmhg))
 
 
-def _course(cuff_mmhg: Floats, measure: list[float], at_mmhg: Floats) -> Floats:
+def _course(cuff_mmhg: Floats, measure: Floats, at_mmhg: Floats) -> Floats:
     """Only how a measure changes across the hump, for a rig's filters shift its level."""
     steady = median_filter(np.log(np.maximum(measure, 1e-3)), 3, mode="nearest")
     smooth = Envelope.through(cuff_mmhg, steady)

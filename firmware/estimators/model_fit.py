@@ -4,7 +4,7 @@ A pulse is as large as the change in the artery's area between DBP and SBP, at t
 """
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import leastsq
 
 from firmware.estimators.closing import in_the_artery
 from firmware.estimators.estimate import Estimate, Refusal
@@ -20,6 +20,7 @@ _LOG_RATE_SD = 0.1
 _USUAL_FLOOR, _FLOOR_SD = 0.15, 0.05  # what the cuff's edges pass on, as a share of the height
 _SHARE_SD = 0.1
 _STIFFENING = 0.25  # a fuller cuff makes more pressure of the same volume, by this power
+_PEAK_AND_FOOT = np.array([[1.0], [0.0]])  # in pulse pressures above DBP
 _LEAST_SHARE = 0.45
 _EVERY = 3  # of the envelope's points; its neighbours are far from independent
 _WORST_MISS = 0.12  # root mean square, as a share of the height
@@ -40,21 +41,23 @@ def estimate(oscillogram: Oscillogram) -> Estimate | Refusal:
 
     def misses(parameters: Floats) -> Floats:
         dbp, log_pulse, log_collapse, log_stretch, height, floor = parameters
-        above_dbp = (cuff_mmhg - dbp) / np.exp(log_pulse)
+        transmural = _PEAK_AND_FOOT - (cuff_mmhg - dbp) / np.exp(log_pulse)
         rates = _USUAL_COLLAPSE * np.exp(log_collapse), _USUAL_STRETCH * np.exp(log_stretch)
-        swing = _area(1 - above_dbp, *rates) - _area(-above_dbp, *rates)
-        fitted = height * cuff_gain * swing + floor
-        unusual = np.array([log_collapse, log_stretch]) / _LOG_RATE_SD
-        return np.hstack(
-            ((fitted - shares) / _SHARE_SD, unusual, (floor - _USUAL_FLOOR) / _FLOOR_SD)
+        areas = _area(transmural, *rates)
+        fitted = height * cuff_gain * (areas[0] - areas[1]) + floor
+        unusual = (
+            log_collapse / _LOG_RATE_SD,
+            log_stretch / _LOG_RATE_SD,
+            (floor - _USUAL_FLOOR) / _FLOOR_SD,
         )
+        return np.concatenate(((fitted - shares) / _SHARE_SD, unusual))
 
     width_mmhg = np.ptp(cuff_mmhg)
     start = [cuff_mmhg[0] + 0.25 * width_mmhg, np.log(0.7 * width_mmhg), 0, 0, 0.4, _USUAL_FLOOR]
     with np.errstate(all="ignore"):  # the solver may try a wild step, and then takes it back
-        fit = least_squares(misses, start, method="lm", ftol=1e-5)
-    dbp, log_pulse = fit.x[:2].tolist()
-    miss = _SHARE_SD * np.sqrt(np.mean(fit.fun[: len(shares)] ** 2))
+        best, _, fit, *_ = leastsq(misses, start, ftol=1e-5, full_output=True)
+    dbp, log_pulse = best[:2].tolist()
+    miss = _SHARE_SD * np.sqrt(np.mean(fit["fvec"][: len(shares)] ** 2))
     if not (miss < _WORST_MISS and log_pulse < np.log(2 * width_mmhg)):
         return Refusal(POOR_FIT)
     return in_the_artery(oscillogram, sbp=dbp + np.exp(log_pulse), dbp=dbp)

@@ -10,7 +10,6 @@ import numpy as np
 
 from firmware.estimators import combined, maa
 from firmware.signal.envelope import Envelope
-from firmware.signal.noise import noise_mmhg
 from firmware.signal.oscillogram import Oscillogram
 from firmware.signal.rhythm import Rhythm
 from firmware.signal.sensor import Sampling
@@ -42,23 +41,26 @@ class Source(Enum):
 
 
 def errors_mmhg(
-    oscillogram: Oscillogram, outcomes: combined.Outcomes, ratios: maa.Ratios, sampling: Sampling
+    oscillogram: Oscillogram,
+    outcomes: combined.Outcomes,
+    ratios: maa.Ratios,
+    sampling: Sampling,
+    rhythm: Rhythm,
 ) -> dict[Source, float]:
     """The default estimator's, by source. They are independent, so their squares add."""
     envelope = oscillogram.envelope
     width_mmhg, height_mmhg = envelope.width_mmhg(_HUMP_SHARE), envelope.height_mmhg
     used_mmhg = oscillogram.beats.cuff_mmhg[oscillogram.core & oscillogram.sound]
-    intervals_s = Rhythm.of(oscillogram).intervals_s
     rising_mmhg = _MORE_RISING_MMHG * oscillogram.sweep.rising
     play_mmhg, unseen_mmhg = _flanks_mmhg(envelope, ratios)
     errors = {
         Source.METHOD: np.linalg.norm((_LEAST_MMHG, rising_mmhg, _OF_WIDTH * width_mmhg)),
         Source.DISAGREEMENT: _OF_SPREAD * combined.spread_mmhg(outcomes),
         Source.FEW_BEATS: _OF_SWEEP_PER_BEAT * np.ptp(used_mmhg) / (len(used_mmhg) - 1),
-        Source.NOISE: _NOISE_MMHG * noise_mmhg(oscillogram.unstepped.mmhg) / height_mmhg,
+        Source.NOISE: _NOISE_MMHG * oscillogram.unstepped.noise_mmhg / height_mmhg,
         Source.RESOLUTION: _ROUNDING_MMHG * sampling.rounding_mmhg / height_mmhg,
         Source.SLOW_SAMPLING: _MMHG_PER_SAMPLE_S / sampling.rate_hz,
-        Source.IRREGULARITY: _IRREGULAR_MMHG * intervals_s.std() / intervals_s.mean(),
+        Source.IRREGULARITY: _IRREGULAR_MMHG * rhythm.intervals_s.std() / rhythm.intervals_s.mean(),
         Source.SMALL_PULSES: _SMALL_PULSE_MMHG * (_AMPLE_PULSE_MMHG / height_mmhg - 1),
         Source.FLAT_FLANK: play_mmhg - _USUAL_PLAY_OF_WIDTH * width_mmhg,
         Source.SHORT_SWEEP: 2 * unseen_mmhg,

@@ -8,20 +8,15 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import maximum_filter1d, uniform_filter1d
-from scipy.signal import find_peaks
+from scipy.ndimage import maximum_filter1d
 
 from firmware.recording import Floats
 from firmware.signal.conditioning import GRID_HZ, samples
-from firmware.signal.steps import Unstepped, edge_mmhg
+from firmware.signal.slopes import Indices, peaks
+from firmware.signal.steps import Unstepped
 from firmware.signal.sweep import Sweep
 
-Indices = NDArray[np.intp]
-
-SHORTEST_PERIOD = samples(60 / 220)
 _LONGEST_PERIOD = samples(60 / 30)
-_TREND = samples(2.0)
-_FAINTEST_EDGE_MMHG = 0.02
 _RIVALS = samples(1.6)
 _ECHO_SHARE = 0.55  # a dicrotic wave is less steep than this share of its beat
 _REFRACTORY_PERIODS = 0.6
@@ -53,9 +48,8 @@ class Beats:
 
 def find_beats(sweep: Sweep, unstepped: Unstepped) -> Beats | None:
     """The beats of a sweep, or None if it shows no rhythm."""
-    signal = unstepped.mmhg
-    steepness = steepness_mmhg(signal)
-    period = _period(steepness)
+    signal, steepness = unstepped.mmhg, unstepped.steepness_mmhg
+    period = _period(steepness, unstepped.rises)
     if period is None or len(signal) < 2 * period:
         return None
 
@@ -83,21 +77,9 @@ def find_beats(sweep: Sweep, unstepped: Unstepped) -> Beats | None:
     )
 
 
-def steepness_mmhg(signal: Floats) -> Floats:
-    """How much further the signal rises in a tenth of a second than the sweep would take it."""
-    edge = edge_mmhg(signal)
-    return np.asarray(edge - uniform_filter1d(edge, _TREND))
-
-
-def peaks(steepness: Floats, distance: float) -> Indices:
-    found: Indices = find_peaks(steepness, height=_FAINTEST_EDGE_MMHG, distance=distance)[0]
-    return found
-
-
-def _period(steepness: Floats) -> int | None:
+def _period(steepness: Floats, rises: Indices) -> int | None:
     """The median interval between dominant upstrokes, giving most weight to the clearest."""
-    at = peaks(steepness, SHORTEST_PERIOD)
-    at = at[steepness[at] >= _ECHO_SHARE * maximum_filter1d(steepness, _RIVALS)[at]]
+    at = rises[steepness[rises] >= _ECHO_SHARE * maximum_filter1d(steepness, _RIVALS)[rises]]
     if len(at) < 3:
         return None
     intervals = at[1:] - at[:-1]

@@ -8,12 +8,12 @@ from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 from scipy.signal import find_peaks
 
 from firmware.recording import Floats
-from firmware.signal.beats import SHORTEST_PERIOD, peaks, steepness_mmhg
 from firmware.signal.chain import oscillogram_of
 from firmware.signal.conditioning import samples
 from firmware.signal.coverage import shortfall
 from firmware.signal.oscillogram import Oscillogram
 from firmware.signal.quality import has_pulse, skew
+from firmware.signal.slopes import peaks, steepness_mmhg
 from firmware.signal.steps import unstep
 from firmware.signal.sweep import Sweep
 
@@ -57,7 +57,7 @@ def _is_pulse(signal: Floats, period: int) -> bool:
     if len(signal) < 2 * period:
         return False
     steepness = steepness_mmhg(signal)
-    found = peaks(steepness, SHORTEST_PERIOD)
+    found = peaks(steepness)
     intervals = np.diff(found[steepness[found] > steepness.max() / 2])
     if not len(intervals) or abs(np.median(intervals) / period - 1) > _SAME_PERIOD:
         return False

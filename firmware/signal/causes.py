@@ -4,23 +4,22 @@ Each cause is a few words, a colon, what was seen, and what to do.
 """
 
 import numpy as np
-from scipy.signal import find_peaks, welch
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.signal import find_peaks
 
 from firmware.recording import Floats, Recording
-from firmware.signal.beats import steepness_mmhg
 from firmware.signal.conditioning import GRID_HZ, samples
-from firmware.signal.noise import noise_mmhg
 from firmware.signal.oscillogram import Oscillogram
 from firmware.signal.quality import skew
 from firmware.signal.sensor import Sampling
-from firmware.signal.steps import unstep
-from firmware.signal.sweep import Sweep
+from firmware.signal.steps import Unstepped
 
 SHORTEST_SWEEP_S = 4.0
 
 _SLOWEST_SAMPLING_HZ = 6.0
 _SLOWEST_HEART_HZ, _FASTEST_HEART_HZ = 30 / 60, 220 / 60
 _LINE_HZ, _LINE_SHARE = 0.5, 0.5  # half of the power within this much of one frequency
+_SEGMENT = samples(4.0)
 _FALL = samples(0.04)
 _VALVE_FALL_MMHG, _VALVE_FALLS_PER_S, _VALVE_FALLS_PER_RISE = 0.5, 1.0, 1.25
 _STRETCH, _VALVE_SKEW = samples(2.0), -0.25
@@ -34,11 +33,9 @@ _MOST_OF_PEAK = 2.0  # no systolic pressure is twice the mean
 _LOWEST_USEFUL_TOP_MMHG = 110.0
 
 
-def rigs_fault(sweep: Sweep, raw: Recording, *, blurred: bool) -> str | None:
+def rigs_fault(unstepped: Unstepped, sampling: Sampling, *, blurred: bool) -> str | None:
     """What in the rig or the file spoils a sweep. Noise counts only if it `blurred` the pulses."""
-    signal = unstep(sweep).mmhg
-    steepness, noise = steepness_mmhg(signal), noise_mmhg(signal)
-    sampling = Sampling.of(raw, sweep)
+    signal, steepness, noise = unstepped.mmhg, unstepped.steepness_mmhg, unstepped.noise_mmhg
     if sampling.rate_hz < _SLOWEST_SAMPLING_HZ:
         return slow_sampling(sampling)
     if _valve_chatters(signal, max(_VALVE_FALL_MMHG, sampling.step_mmhg)):
@@ -56,9 +53,9 @@ def rigs_fault(sweep: Sweep, raw: Recording, *, blurred: bool) -> str | None:
     return None
 
 
-def agitated(sweep: Sweep) -> bool:
+def agitated(unstepped: Unstepped) -> bool:
     """A signal that is large, shows no pulse and is not the rig's fault is movement."""
-    return bool(steepness_mmhg(unstep(sweep).mmhg).std() > _AGITATED_MMHG)
+    return bool(unstepped.steepness_mmhg.std() > _AGITATED_MMHG)
 
 
 def slow_sampling(sampling: Sampling) -> str:
@@ -131,7 +128,7 @@ def why_no_sweep(raw: Recording) -> str:
 
 def _impossible_rate_per_min(steepness: Floats) -> float | None:
     """The rate of a steady beat that is faster or slower than any heart's."""
-    hz, power = welch(steepness, GRID_HZ, nperseg=min(len(steepness), samples(4.0)))
+    hz, power = _spectrum(steepness)
     line_hz = float(hz[power.argmax()])
     in_line = power[np.abs(hz - line_hz) <= _LINE_HZ].sum() > _LINE_SHARE * power.sum()
     if line_hz > _FASTEST_HEART_HZ and in_line:
@@ -141,6 +138,16 @@ def _impossible_rate_per_min(steepness: Floats) -> float | None:
     if len(intervals_s) >= 5 and intervals_s.std() < 0.15 * intervals_s.mean():
         return 60 / intervals_s.mean() if intervals_s.mean() > 1 / _SLOWEST_HEART_HZ else None
     return None
+
+
+def _spectrum(signal: Floats) -> tuple[Floats, Floats]:
+    """Frequencies and their power, by Welch's method. scipy's takes ten times as long."""
+    length = min(len(signal), _SEGMENT)
+    segments = sliding_window_view(signal, length)[:: length - length // 2]
+    tapered = (segments - segments.mean(axis=1, keepdims=True)) * np.hanning(length + 1)[:-1]
+    power = (np.abs(np.fft.rfft(tapered)) ** 2).sum(axis=0)
+    power[0] /= 2  # Every other frequency has a negative twin.
+    return np.arange(len(power)) * GRID_HZ / length, power
 
 
 def _valve_chatters(signal: Floats, least_mmhg: float) -> bool:

@@ -14,20 +14,15 @@ class SignalChain:
     def __init__(self) -> None:
         self._conditioner = Conditioner()
         self._finder = SweepFinder()
-        self._finished: list[Sweep] = []
 
-    def feed(self, time_s: Floats, cuff_mmhg: Floats) -> None:
+    def feed(self, time_s: Floats, cuff_mmhg: Floats) -> list[Sweep]:
+        """Gives the sweeps that these samples finish."""
         conditioned = self._conditioner.feed(time_s, cuff_mmhg)
         self._finder.origin_s = self._conditioner.origin_s
-        self._finished += self._finder.feed(conditioned)
+        return self._finder.feed(conditioned)
 
     def current(self) -> Sweep | None:
         return self._finder.current()
-
-    def sweeps(self) -> list[Sweep]:
-        """Every sweep so far, the one under way last."""
-        current = self.current()
-        return [*self._finished, current] if current else list(self._finished)
 
 
 def oscillogram_of(sweep: Sweep) -> Oscillogram | None:

@@ -4,6 +4,8 @@ Every stage carries its state across calls, so chunks of any size give the same 
 bit. The filters are symmetric: they delay the signal and leave the pulses' shape alone.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.ndimage import median_filter
 from scipy.signal import firwin, lfilter
@@ -47,6 +49,23 @@ class Conditioner:
         clean = np.where(np.abs(even - median) > _SPIKE_MMHG, median, even)[margin:-margin]
         window = self._smoother.extend(clean)
         return np.convolve(window, _LOW_PASS_TAPS, "valid") if len(window) else window
+
+
+class Conditioned(NamedTuple):
+    """A whole signal on the even grid."""
+
+    origin_s: float
+    mmhg: Floats
+
+    @classmethod
+    def of(cls, time_s: Floats, cuff_mmhg: Floats) -> "Conditioned":
+        conditioner = Conditioner()
+        mmhg = conditioner.feed(time_s, cuff_mmhg)
+        return cls(conditioner.origin_s, mmhg)
+
+    @property
+    def time_s(self) -> Floats:
+        return self.origin_s + np.arange(len(self.mmhg)) / GRID_HZ
 
 
 class _Resampler:

@@ -18,6 +18,6 @@ def whole_pulses(oscillogram: Oscillogram) -> tuple[Floats, list[Floats]]:
         beat: pulse
         for beat in np.flatnonzero(oscillogram.sound[:-1]).tolist()
         if len(pulse := oscillogram.pulse_mmhg(beat)) >= _SHORTEST
-        and low < np.ptp(pulse) / beats.amplitude_mmhg[beat] < high
+        and low < (pulse.max() - pulse.min()) / beats.amplitude_mmhg[beat] < high
     }
     return beats.cuff_mmhg[list(pulses)], list(pulses.values())

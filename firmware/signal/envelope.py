@@ -69,4 +69,5 @@ class Envelope:
         first = int((amplitude < level).argmax())
         if first == 0:
             return None
-        return float(np.interp(level, amplitude[[first, first - 1]], cuff[[first, first - 1]]))
+        slope = (cuff[first - 1] - cuff[first]) / (amplitude[first - 1] - amplitude[first])
+        return float(cuff[first] + slope * (level - amplitude[first]))

@@ -78,4 +78,5 @@ class Oscillogram:
         if beat + 1 < len(self.beats):
             length = min(self.beats.foot[beat + 1] - start, round(_LONGEST_PERIODS * length))
         pulse = self.unstepped.mmhg[start : start + length + 1]
-        return np.asarray(pulse - np.linspace(pulse[0], pulse[-1], len(pulse)))
+        slope = (pulse[-1] - pulse[0]) / max(len(pulse) - 1, 1)
+        return np.asarray(pulse - (pulse[0] + slope * np.arange(len(pulse))))

@@ -11,7 +11,7 @@ from firmware.recording import Floats
 from firmware.signal.conditioning import samples
 from firmware.signal.oscillogram import Oscillogram
 from firmware.signal.rhythm import Rhythm
-from firmware.signal.steps import edge_mmhg
+from firmware.signal.slopes import edge_mmhg
 
 WEAK_PULSE_MMHG = 0.6  # the weakest real arms give 0.8
 

@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d
 
 from firmware.recording import Floats
-from firmware.signal.beats import SHORTEST_PERIOD, Indices, peaks, steepness_mmhg
 from firmware.signal.conditioning import GRID_HZ, samples
-from firmware.signal.noise import noise_mmhg
 from firmware.signal.oscillogram import Oscillogram
 from firmware.signal.outliers import misshapen
+from firmware.signal.slopes import Indices
+from firmware.signal.steps import Unstepped
 
 _CLEAR_SHARE = 0.3  # of the envelope's height; smaller pulses are too easily missed
 _WEAKEST_SHARE = 0.25  # of the steepness of the full beats nearby
@@ -48,13 +48,8 @@ class Rhythm:
 
     @classmethod
     def of(cls, oscillogram: Oscillogram) -> "Rhythm":
-        beats, envelope, signal = (
-            oscillogram.beats,
-            oscillogram.envelope,
-            oscillogram.unstepped.mmhg,
-        )
-        noise = noise_mmhg(signal)
-        noise_floor_mmhg = _OVER_NOISE * noise
+        beats, envelope, unstepped = oscillogram.beats, oscillogram.envelope, oscillogram.unstepped
+        noise_floor_mmhg = _OVER_NOISE * unstepped.noise_mmhg
         least_mmhg = max(_CLEAR_SHARE * envelope.height_mmhg, 2 * noise_floor_mmhg)
         clear = oscillogram.core | (oscillogram.sound & (beats.amplitude_mmhg > least_mmhg))
         clear &= ~beats.blanked
@@ -64,12 +59,12 @@ class Rhythm:
         first, *_, last = np.flatnonzero(clear).tolist()
         full = upstrokes[first : last + 1][~beats.blanked[first : last + 1]]
         spoiled = upstrokes[(~clear | misshapen(beats) | oscillogram.jolted) & ~beats.blanked]
-        blur_s = _blur_s(oscillogram, noise)
+        blur_s = _blur_s(oscillogram)
         hump = upstrokes[clear & oscillogram.core]
         usual_s = median(_intervals_s(oscillogram, hump, spoiled).tolist())
-        weak, counted_s = _weak_beats(full, signal, noise_floor_mmhg), None
-        if oscillogram.unstepped.steps:
-            blanked = oscillogram.unstepped.blanked
+        weak, counted_s = _weak_beats(full, unstepped, noise_floor_mmhg), None
+        if unstepped.steps:
+            blanked = unstepped.blanked
             counted_s = _counted_s(np.union1d(full, weak[~blanked[weak]]), blanked)
             weak = weak[~maximum_filter1d(blanked, _STEP_REACH)[weak]]
         plain = cls(_intervals_s(oscillogram, full, spoiled), usual_s, blur_s, counted_s)
@@ -106,8 +101,8 @@ def _counted_s(upstrokes: Indices, blanked: NDArray[np.bool_]) -> float:
     return float(intervals_s.sum() / (len(intervals_s) + np.count_nonzero(hidden)))
 
 
-def _blur_s(oscillogram: Oscillogram, noise: float) -> float:
-    raw = oscillogram.raw
+def _blur_s(oscillogram: Oscillogram) -> float:
+    raw, noise = oscillogram.raw, oscillogram.unstepped.noise_mmhg
     sample_s = float(raw.time_s[-1] - raw.time_s[0]) / len(raw.time_s) if raw else 0.0
     noise_share = max(noise / oscillogram.envelope.height_mmhg - _HARMLESS_NOISE_SHARE, 0)
     return sample_s / 2 + _BLUR_S_OF_NOISE * noise_share
@@ -125,11 +120,10 @@ def _intervals_s(oscillogram: Oscillogram, upstrokes: Indices, spoiled: Indices)
     return np.asarray(intervals_s[clear] if clear.any() else [period_s])
 
 
-def _weak_beats(full: Indices, signal: Floats, noise_floor_mmhg: float) -> Indices:
+def _weak_beats(full: Indices, unstepped: Unstepped, noise_floor_mmhg: float) -> Indices:
     """The upstrokes between the full ones that are neither noise nor a dicrotic wave."""
-    steepness = steepness_mmhg(signal)
-    found = peaks(steepness, SHORTEST_PERIOD)
-    found = found[(found > full[0]) & (found < full[-1])]
+    steepness, rises = unstepped.steepness_mmhg, unstepped.rises
+    found = rises[(rises > full[0]) & (rises < full[-1])]
     shares = steepness[found] / np.interp(found, full, steepness[full])
     since = found - full[full.searchsorted(found, "right") - 1]
     least_share = np.where(since < _LATEST_ECHO, _STEEPEST_ECHO, _WEAKEST_SHARE)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import minimum_filter1d
 
-from firmware.recording import Recording
-from firmware.signal.conditioning import Conditioner, samples
+from firmware.recording import Floats, Recording
+from firmware.signal.conditioning import samples
 from firmware.signal.sweep import Sweep
 
 _PULSE_BAND_HZ = 14.0  # a faster sampler spreads its rounding over more than the low-pass keeps
@@ -36,9 +36,8 @@ class Sampling:
         )
 
 
-def ceiling_mmhg(raw: Recording) -> float | None:
+def ceiling_mmhg(signal: Floats) -> float | None:
     """The highest pressure, if the signal lies flat there, as a sensor's does past its range."""
-    signal = Conditioner().feed(raw.time_s, raw.cuff_mmhg)
     if len(signal) < _FLAT:
         return None
     held_mmhg = float(minimum_filter1d(signal, _FLAT).max())

@@ -1,6 +1,7 @@
 """Takes the valve's steps out of a sweep, and marks where they spoiled the pulses."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,9 +9,10 @@ from scipy.ndimage import grey_closing, maximum_filter1d, uniform_filter1d
 
 from firmware.recording import Floats
 from firmware.signal.conditioning import samples
+from firmware.signal.noise import noise_mmhg
+from firmware.signal.slopes import HALF_EDGE, Indices, edge_mmhg, peaks, steepness_mmhg
 from firmware.signal.sweep import Sweep
 
-_HALF_EDGE = samples(0.05)
 _MIN_STEP_MMHG = 3.0
 _STEEPER = 1.1
 _SURE_STEP_MMHG = 4.5  # no pulse falls this fast in a usual cuff
@@ -21,20 +23,25 @@ _STEP_MARGIN = samples(0.06)  # the valve's spike and the low-pass spread a step
 _NEIGHBOURHOOD = samples(3.0)
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, eq=False)
 class Unstepped:
     mmhg: Floats
     """The sweep with every step bridged, so only its shape means anything."""
     blanked: NDArray[np.bool_]
     steps: int
 
+    @cached_property
+    def steepness_mmhg(self) -> Floats:
+        return steepness_mmhg(self.mmhg)
 
-def edge_mmhg(signal: Floats) -> Floats:
-    """How far the signal moves in the tenth of a second around each sample."""
-    edge = np.empty_like(signal)
-    edge[_HALF_EDGE:-_HALF_EDGE] = signal[2 * _HALF_EDGE :] - signal[: -2 * _HALF_EDGE]
-    edge[:_HALF_EDGE], edge[-_HALF_EDGE:] = edge[_HALF_EDGE], edge[-_HALF_EDGE - 1]
-    return edge
+    @cached_property
+    def rises(self) -> Indices:
+        """The samples that might be upstrokes, at the fastest pulse that a heart has."""
+        return peaks(self.steepness_mmhg)
+
+    @cached_property
+    def noise_mmhg(self) -> float:
+        return noise_mmhg(self.mmhg)
 
 
 def unstep(sweep: Sweep) -> Unstepped:
@@ -65,4 +72,4 @@ def _dips(signal: Floats, edge: Floats) -> NDArray[np.bool_]:
     if not plunging.any():
         return plunging
     sunk = grey_closing(signal, (_LONGEST_DIP,)) - signal > _MIN_STEP_MMHG
-    return maximum_filter1d(sunk & maximum_filter1d(plunging, 2 * _LONGEST_DIP), _HALF_EDGE)
+    return maximum_filter1d(sunk & maximum_filter1d(plunging, 2 * _LONGEST_DIP), HALF_EDGE)

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from firmware.recording import Floats
-from firmware.signal.conditioning import GRID_HZ, samples
+from firmware.signal.conditioning import GRID_HZ, Conditioned, samples
 
 MAX_SWEEP_S = 300.0  # older samples are let go, which bounds both memory and work
 
@@ -42,6 +42,14 @@ class Sweep:
     def part(self, start: int, end: int) -> "Sweep":
         """Between two of its samples."""
         return Sweep(self.start_s + start / GRID_HZ, self.cuff_mmhg[start:end], self.rising)
+
+
+def sweeps_in(signal: Conditioned) -> list[Sweep]:
+    """All those of a whole signal, in order of time."""
+    finder = SweepFinder()
+    finder.origin_s = signal.origin_s
+    finished = finder.feed(signal.mmhg)
+    return [*finished, last] if (last := finder.current()) else finished
 
 
 class SweepFinder:

@@ -2,14 +2,16 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.signal import welch
 
 import cuffware
 from firmware.analysis import Method, analyze
 from firmware.estimators.maa import DEFLATION_RATIOS, INFLATION_RATIOS
 from firmware.recording import Recording
+from firmware.signal.causes import _spectrum
 from firmware.signal.chain import SignalChain
-from firmware.signal.conditioning import GRID_HZ
-from firmware.signal.sweep import MAX_SWEEP_S
+from firmware.signal.conditioning import GRID_HZ, Conditioned, trailing
+from firmware.signal.sweep import MAX_SWEEP_S, sweeps_in
 from tests import synthetic
 from tests.synthetic import plus, sweep, where_the_envelope_is
 
@@ -189,25 +191,40 @@ def whole_cycle():
     return cuffware.measure(mode="deflation", estimator="maa", seed=3).recording
 
 
+def described(sweeps):
+    return [(each.start_s, each.rising, each.cuff_mmhg.tolist()) for each in sweeps if each]
+
+
+def sweeps_at_once(recording):
+    return described(sweeps_in(Conditioned.of(recording.time_s, recording.cuff_mmhg)))
+
+
 def sweeps_in_chunks(recording, sizes):
     chain = SignalChain()
     cuts = np.resize(sizes, len(recording.time_s)).cumsum()
     cuts = cuts[cuts < len(recording.time_s)]
-    for chunk in zip(
-        np.split(recording.time_s, cuts), np.split(recording.cuff_mmhg, cuts), strict=True
-    ):
-        chain.feed(*chunk)
-    return [(each.start_s, each.rising, each.cuff_mmhg.tolist()) for each in chain.sweeps()]
+    chunks = zip(np.split(recording.time_s, cuts), np.split(recording.cuff_mmhg, cuts), strict=True)
+    finished = [sweep for chunk in chunks for sweep in chain.feed(*chunk)]
+    return described([*finished, chain.current()])
+
+
+@pytest.mark.parametrize("length", [150, 399, 400, 2345])
+def test_the_spectrum_is_scipys_but_for_its_scale(length):
+    signal = trailing(np.random.default_rng(length).normal(size=length), 0.1)
+    hz, power = _spectrum(signal)
+    their_hz, theirs = welch(signal, GRID_HZ, nperseg=min(length, 400))
+    assert hz == pytest.approx(their_hz)
+    assert power[:-1] / power.max() == pytest.approx(theirs[:-1] / theirs.max())
 
 
 @settings(max_examples=20)
 @given(st.lists(st.integers(0, 400), min_size=1).filter(lambda sizes: np.mean(sizes) > 10))
 def test_chunks_of_any_size_give_the_same_sweeps_bit_for_bit(whole_cycle, sizes):
-    assert sweeps_in_chunks(whole_cycle, sizes) == sweeps_in_chunks(whole_cycle, [10**6])
+    assert sweeps_in_chunks(whole_cycle, sizes) == sweeps_at_once(whole_cycle)
 
 
 def test_so_does_one_sample_at_a_time(whole_cycle):
-    whole = sweeps_in_chunks(whole_cycle, [10**6])
+    whole = sweeps_at_once(whole_cycle)
     assert [rising for _, rising, _ in whole][:2] == [True, False]
     assert sweeps_in_chunks(whole_cycle, [1]) == whole
 
