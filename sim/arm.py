@@ -80,15 +80,14 @@ class Arm:
 
 
 @lru_cache(maxsize=1)
-def _tables(artery: Artery, artery_ml: float) -> list[list[float]]:
+def _tables(artery: Artery, artery_ml: float) -> list["memoryview[float]"]:
     """By transmural pressure: the blood under the cuff, its integral, and the transit delay."""
     steps = _TABLE_SPAN_MMHG * _TABLE_STEPS_PER_MMHG
     transmural_mmhg = np.linspace(-_TABLE_SPAN_MMHG, _TABLE_SPAN_MMHG, 2 * steps + 1)
     blood_ml = artery_ml * artery.area_cm2(transmural_mmhg) / artery.area_cm2(100.0)
     integral = blood_ml.cumsum() / _TABLE_STEPS_PER_MMHG
-    return [
-        table.tolist() for table in (blood_ml, integral, transit_delay_s(artery, transmural_mmhg))
-    ]
+    tables = blood_ml, integral, transit_delay_s(artery, transmural_mmhg)
+    return [table.data.cast("B").cast("d") for table in tables]  # which give plain floats
 
 
 def _row(transmural_mmhg: float) -> int:

@@ -1,5 +1,6 @@
 """The `cuffware` command. Each subcommand imports what it needs, so `--help` is quick."""
 
+import os
 import sys
 import warnings
 from typing import Annotated
@@ -102,6 +103,8 @@ def _in_our_words(error: typer.TyperException) -> str:
 def main() -> None:
     if sys.stdout is None:
         sys.exit("Standard output is closed, so there is nowhere to show a result.")
+    # Our matrices are tiny. More threads would only spin, and take a quarter of the start's work.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     outlast_readers()
     status = run(sys.argv[1:])
     sys.stdout.flush()

@@ -157,9 +157,7 @@ class Loop:
             gate.disarm()
         if self.stops.gestures.touched:  # sooner than it can be told from a bounce
             demand = demand._replace(pump_duty=0.0)
-        for mmhg in (self.cuff_mmhg, guard_mmhg):
-            if mmhg > run.highest_mmhg:
-                run.highest_mmhg = mmhg
+        run.highest_mmhg = max(run.highest_mmhg, self.cuff_mmhg, guard_mmhg)  # NaN never wins
         permitted = gate.permit(now_s, self.cuff_mmhg, guard_mmhg, demand)
         if gate.trip and run.armed and not controller.course.trip:
             run.tripped_while_pumping = demand.pump_duty > 0
