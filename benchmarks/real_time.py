@@ -55,9 +55,9 @@ def bare_loop(seconds: float) -> Timing:
 class Served:
     timing: Timing
     duration_s: float
-    measuring_mb: float
-    """The most that all the device's processes held together."""
-    drawing_mb: float
+    measuring_mb: tuple[float, float]
+    """The most that all the device's processes held together, in both ways of counting."""
+    drawing_mb: tuple[float, float]
     """The same, while the page drew that reading's figure."""
 
 
@@ -75,7 +75,7 @@ def measurement() -> Served:
         device.join()
 
 
-def _play_the_pages(url: str, pid: int) -> tuple[float, float]:
+def _play_the_pages(url: str, pid: int) -> tuple[tuple[float, float], ...]:
     # Phones have processors of their own, so this thread and its kin take only idle time.
     os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
     with ExitStack() as held, ThreadPoolExecutor(PAGES) as threads:
@@ -90,8 +90,8 @@ def _play_the_pages(url: str, pid: int) -> tuple[float, float]:
     return measuring_mb, drawing_mb
 
 
-def _most_mb(pid: int, work: list[Future]) -> float:
-    most_mb = 0.0
+def _most_mb(pid: int, work: list[Future]) -> tuple[float, float]:
+    most_mb = 0.0, 0.0
     while wait(work, timeout=0.1).not_done:
         most_mb = max(most_mb, family_mb(pid))
     return most_mb

@@ -52,8 +52,10 @@ def sampling() -> Iterator[Row]:
         for each in (loaded, bare)
     )
     yield "Sampling in real time", figure, f"bare loop: {baseline}", "0 missed", not loaded.missed
-    for what, mb in (("measuring", result.measuring_mb), ("drawing", result.drawing_mb)):
-        yield f"The whole device, {what}", f"{mb:.0f} MB", "", "300 MB", mb < 300
+    held = {"measuring": result.measuring_mb, "drawing": result.drawing_mb}
+    for what, (mb, summed_mb) in held.items():
+        summed = f"resident sizes, summed: {summed_mb:.0f} MB"
+        yield f"The whole device, {what}", f"{mb:.0f} MB", summed, "300 MB", mb < 300
 
 
 def simulation() -> Iterator[Row]:
