@@ -104,6 +104,8 @@ def _separator(lines: Sequence[str]) -> str:
         rows = [row for row in rows if len(row) > 1]
         if len(rows) > len(shown) / 4:
             shares[separator] = sum(map(_share_of_values, rows))
+            if shares[separator] == len(shown):  # No other can do better.
+                return separator
     best = max(shares, key=shares.__getitem__, default=_NO_SEPARATOR)
     # Splitting titles at their spaces must not outvote a separator that fits the data.
     others = [separator for separator in shares if separator != " "]
