@@ -29,6 +29,8 @@ class Run:
     noticed: bool
     trusted: bool
     wrong: bool
+    left_full: bool
+    """The cycle ended with air trapped, and without saying to take the cuff off now."""
     peak_mmhg: float
     inflated_s: float
     """Until the cuff was empty or, if the fault traps air, the wearer was told to take it off."""
@@ -50,6 +52,7 @@ def run(seed: int) -> Run:
         monitor, world = Monitor(backend), backend.world
         result = monitor.measure(mode=mode) if mode in list(Mode) else monitor.service(mode)
         taken_off = fault in TRAPS_AIR and TAKE_IT_OFF in (result.reason or "")
+        left_full = fault in TRAPS_AIR and not taken_off and world.air.cuff_mmhg > DEFLATED_MMHG
         # The firmware runs on, as it does under `serve`.
         while not taken_off and world.air.cuff_mmhg > DEFLATED_MMHG and world.now_s() < 200:
             monitor.loop.tick()
@@ -64,6 +67,7 @@ def run(seed: int) -> Run:
         trusted=trusted,
         wrong=trusted
         and max(abs(result.sbp - truth.sbp), abs(result.dbp - truth.dbp)) > _WRONG_MMHG,
+        left_full=left_full,
         peak_mmhg=truth.peak_mmhg,
         inflated_s=world.now_s(),
     )
@@ -74,7 +78,7 @@ def _say_table(heading: str, runs: list[Run], label: Callable[[Run], str]) -> No
         f"\n| {heading} | Runs | Ended as a fault | Trusted | Of those, over {_WRONG_MMHG} off "
         "| Peak, mmHg | Longest, s | Unsafe |\n|---|---|---|---|---|---|---|---|"
     )
-    for name in [*sorted(set(map(label, runs))), "All"]:
+    for name in [*sorted(set(map(label, runs))), "All"] if runs else ():
         some = [each for each in runs if name in (label(each), "All")]
         counts = [
             sum(getattr(each, key) for each in some) for key in ("noticed", "trusted", "wrong")
@@ -95,6 +99,9 @@ def main(count: int = 10_000, jobs: int = -1) -> None:
     )
     _say_table(
         "With no guard", [each for each in runs if each.unseen], lambda each: f"`{each.fault}`"
+    )
+    _say_table(
+        "Left full, unannounced", [each for each in runs if each.left_full], lambda each: each.fault
     )
     if unsafe := [each for each in seen if each.unsafe]:
         raise SystemExit("\n".join(["These runs broke a safety limit:", *map(str, unsafe)]))

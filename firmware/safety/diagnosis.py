@@ -15,7 +15,10 @@ from hal.limits import DEFLATED_MMHG, MAX_EXHAUST_S
 
 TAKE_IT_OFF = "Air cannot get out: take the cuff off now."
 
-_IF_TIGHT = "The valve has been opened; if the cuff is still tight, take the cuff off."
+# Behind a slow valve, a kink can pass for a leak, a stuck pump or a frozen sensor.
+_IF_TIGHT = (
+    "The valve has been opened; if the cuff is still tight, take the cuff off and look for a kink."
+)
 _KINKED = (
     "The pressure changed faster than it can in a cuff, so the hose is probably kinked or blocked. "
     f"{TAKE_IT_OFF} Then straighten the hose."

@@ -60,6 +60,15 @@ def test_a_kink_is_not_taken_for_an_empty_cuff(state):
         assert TAKE_IT_OFF in finish(loop).cut_short
 
 
+@pytest.mark.parametrize("mode", Mode)
+def test_a_kink_that_a_slow_valve_disguises_is_still_mentioned(mode):
+    parts = RIGS["small-cuff"].model_copy(update={"dump_s": 2.0})
+    with looping(plumbing=parts.plumbing(), fault=Fault.HOSE_KINKED, at_s=6.0) as (loop, world):
+        cycle = run(loop, mode=mode)
+    assert world.truth().final_mmhg > 15
+    assert ("kink" in cycle.cut_short, "take the cuff off" in cycle.cut_short) == (True, True)
+
+
 def test_a_cuff_that_stays_full_after_some_other_trip_is_to_come_off():
     with looping(fault=Fault.VALVE_STUCK_CLOSED, at_s=8.0) as (loop, _):
         cycle = run(loop, to_the_limit())
