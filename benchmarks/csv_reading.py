@@ -16,6 +16,7 @@ import cuffware
 from cuffware.files.table import read_table
 
 _MOST_TIMES = 2.5
+_LONG_BYTES = 300_000
 
 
 def _best_s(work: Callable[[], object]) -> float:
@@ -36,9 +37,15 @@ def real_files() -> Iterator[tuple[str, str, str, str, bool]]:
     loading_s, reading_s, analysing_s = np.transpose(
         [[_best_s(partial(job, path)) for job in jobs] for path in paths]
     )
-    baseline = f"numpy.loadtxt: median {1000 * np.median(loading_s):.1f} ms"
-    for what, took_s in (("Reading", reading_s), ("Reading and analysing", analysing_s)):
-        times = took_s / loading_s
+    every = np.full(len(paths), True)
+    long = np.array([path.stat().st_size > _LONG_BYTES for path in paths])
+    for what, took_s, which in (
+        ("Reading {} real CSV files", reading_s, every),
+        ("Reading and analysing them", analysing_s, every),
+        ("The same for the {} over 300 kB", analysing_s, long),
+    ):
+        baseline = f"numpy.loadtxt: median {1000 * np.median(loading_s[which]):.1f} ms"
+        times = (took_s / loading_s)[which]
         figure = f"median {np.median(times):.1f} times, worst {times.max():.1f}"
         met = bool(times.max() <= _MOST_TIMES)
-        yield f"{what} {len(paths)} real CSV files", figure, baseline, f"{_MOST_TIMES} times", met
+        yield what.format(len(times)), figure, baseline, f"{_MOST_TIMES} times", met
