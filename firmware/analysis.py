@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from itertools import zip_longest
+from typing import Any
 
 import numpy as np
 
 from firmware import ratio2, trust
+from firmware.doubts import Reason
 from firmware.estimators import maa, morphology, registry
 from firmware.estimators.compliance import compliance
 from firmware.estimators.estimate import Estimate, Refusal
@@ -18,7 +20,7 @@ from firmware.signal import causes, quality
 from firmware.signal.bursts import without_bursts
 from firmware.signal.chain import oscillogram_of
 from firmware.signal.conditioning import Conditioned, samples
-from firmware.signal.coverage import NO_PULSE, SHORT_OF_SYSTOLIC, shortfall
+from firmware.signal.coverage import NO_PULSE, shortfall
 from firmware.signal.measurements import measurements
 from firmware.signal.oscillogram import Oscillogram
 from firmware.signal.outliers import MIN_CUFF_MMHG
@@ -29,6 +31,7 @@ from firmware.signal.steps import unstep
 from firmware.signal.sweep import Sweep, sweeps_in
 
 _FILL_MMHG_PER_S = 11.5
+_UNREAD = Reading(status=Status.NO_READING)
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,12 +96,12 @@ def read(oscillogram: Oscillogram, method: Method, rhythm: Rhythm | None = None)
     unread = Reading(
         status=Status.NO_READING, flags=flags, mode=oscillogram.mode, oscillogram=oscillogram
     )
-    if reason := shortfall(oscillogram):
-        return replace(unread, reason=reason)
+    if refusal := shortfall(oscillogram):
+        return _refused(refusal, unread)
     # Other methods would answer from half an envelope, so none may read what MAA cannot.
     ratios = method.model.fit(rising=oscillogram.sweep.rising).ratios
     if isinstance(crossings := maa.crossings_mmhg(oscillogram, ratios), Refusal):
-        return replace(unread, reason=crossings.reason)
+        return _refused(crossings, unread)
 
     outcomes = method.outcomes(oscillogram)
     unread = replace(
@@ -110,7 +113,7 @@ def read(oscillogram: Oscillogram, method: Method, rhythm: Rhythm | None = None)
     )
     reported = DEFAULT_ESTIMATOR if method.estimator == ALL else method.estimator
     if isinstance(estimate := outcomes[reported], Refusal):
-        return replace(unread, reason=estimate.reason)
+        return _refused(estimate, unread)
     wants_shape = method.estimator in registry.GIVE_A_SHAPE
     return replace(
         unread,
@@ -135,22 +138,21 @@ def _read_measurement(raw: Recording, signal: Conditioned, method: Method) -> Re
         if reading.status is Status.OK and not (ceiling and _needs_more_pressure(reading, method)):
             return reading
         refused[int(np.count_nonzero(sweep.cuff_mmhg > MIN_CUFF_MMHG))] = reading
-    unswept = Reading(status=Status.NO_READING, reason=causes.why_no_sweep(raw))
+    unswept = _refused(causes.why_no_sweep(raw))
     reading = refused[max(refused)] if refused else unswept
 
     too_low = _needs_more_pressure(reading, method)
     if ceiling and (too_low or causes.hides_the_envelope(ceiling, raw)):
-        reason = causes.clipped_sensor(ceiling)
-        return Reading(status=Status.NO_READING, reason=reason, oscillogram=reading.oscillogram)
+        return _refused(causes.clipped_sensor(ceiling), oscillogram=reading.oscillogram)
     if too_low and reading.oscillogram:
         cause = causes.why_higher_cannot_help(reading.oscillogram, raw)
-        return replace(reading, reason=cause or reading.reason)
+        return _refused(cause, reading) if cause else reading
     return reading
 
 
 def _needs_more_pressure(reading: Reading, method: Method) -> bool:
     if reading.status is not Status.OK or reading.oscillogram is None:
-        return reading.reason == SHORT_OF_SYSTOLIC
+        return reading.reason_code == Reason.SHORT_OF_SYSTOLIC
     ratios = method.model.fit(rising=reading.oscillogram.sweep.rising).ratios
     return reading.oscillogram.envelope.above_peak_mmhg(ratios.systolic) is None
 
@@ -207,13 +209,15 @@ def _judge(
         reading = replace(reading, flags=tuple(f for f in reading.flags if f is not Flag.MOTION))
     if reading.status is Status.OK:
         return trust.judged(reading, method.model, sampling, rhythm, fault)
-    return replace(reading, reason=fault or reading.reason)
+    return _refused(fault, reading) if fault else reading
 
 
 def _pulseless(sweep: Sweep, oscillogram: Oscillogram | None, sampling: Sampling) -> Reading:
     unstepped = unstep(sweep)
     fault = causes.rigs_fault(unstepped, sampling, blurred=True)
     flags = (Flag.MOTION,) if not fault and causes.agitated(unstepped) else ()
-    return Reading(
-        status=Status.NO_READING, reason=fault or NO_PULSE, flags=flags, oscillogram=oscillogram
-    )
+    return _refused(fault or NO_PULSE, flags=flags, oscillogram=oscillogram)
+
+
+def _refused(refusal: Refusal, reading: Reading = _UNREAD, **known: Any) -> Reading:
+    return replace(reading, reason=refusal.reason, reason_code=refusal.code.value, **known)

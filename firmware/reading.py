@@ -33,6 +33,8 @@ class Reading:
 
     status: Status
     reason: str | None = None
+    reason_code: str | None = None
+    """For programs: a `Reason`, or the code of a stop or a fault. A later version may add more."""
     sbp: float | None = None
     dbp: float | None = None
     map: float | None = None
@@ -47,6 +49,8 @@ class Reading:
     flags: tuple[Flag, ...] = ()
     doubts: tuple[str, ...] = ()
     """Why a reading is not trusted. Each has a few words, a colon, its cause and what to do."""
+    doubt_codes: tuple[str, ...] = ()
+    """For programs: the `Doubt` of each, in the same order. A later version may add more."""
     notes: tuple[str, ...] = ()
     """What was done or assumed on the way, in sentences. None of it is a doubt."""
     ratio2: Ratio2 | None = None

@@ -7,15 +7,15 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+from firmware.doubts import Doubt, in_brief, released_doubt_codes
 from firmware.estimators import combined, registry
 from firmware.estimators.estimate import Estimate, Refusal
 from firmware.estimators.model import Model
 from firmware.estimators.registry import DEFAULT_ESTIMATOR
-from firmware.estimators.uncertainty import Source, errors_mmhg
+from firmware.estimators.uncertainty import errors_mmhg
 from firmware.reading import Reading
 from firmware.signal import causes
 from firmware.signal.oscillogram import Oscillogram
-from firmware.signal.quality import WEAK_PULSE_MMHG, Flag
 from firmware.signal.rhythm import Rhythm
 from firmware.signal.sensor import Sampling
 
@@ -26,40 +26,31 @@ _MOST_ROUNDING_SHARE = 0.08  # of the largest pulse; past this, simulated errors
 _DEEPEST_DIP_SHARE = 0.12  # breathing dips a real envelope by up to 0.1
 _POOR_SIGNAL_MMHG = 2.5
 
-_FLAGGED = {
-    Flag.MOTION: "Motion: the pressure lurched or the pulses scattered, as when an arm moves. "
+_SENTENCES = {
+    Doubt.MOTION: "Motion: the pressure jumped or the pulses scattered, as when an arm moves. "
     "Rest the arm, keep still and do not talk.",
-    Flag.IRREGULAR_PULSE: "Irregular pulse: the beats came unevenly, and their pressures differ. "
+    Doubt.IRREGULAR_PULSE: "Irregular pulse: the beats came unevenly, and their pressures differ. "
     "Take the mean of three readings. This is not a diagnosis.",
-    Flag.WEAK_PULSE: f"Weak pulse: the largest is under {WEAK_PULSE_MMHG} mmHg. "
+    Doubt.WEAK_PULSE: "Weak pulse: the pulses are too slight to place the pressures well. "
     "Fit the cuff snugly on the bare upper arm.",
-}
-_OUT_OF_RANGE = (
-    "Outside the Ratio2 ranges: the pulses' shape does not suit these pressures. "
-    "Refit the cuff and measure again."
-)
-_TWO_HUMPS = (
-    "Two humps: the pulses shrink and grow again, so either may hold systolic or diastolic. "
-    "Rest for a minute and measure again, in deflation mode."
-)
-_UNCERTAIN = {
-    Source.METHOD: "A very wide envelope: small differences between arms move its ends a long way. "
-    "Check that the cuff is wide enough for the arm.",
-    Source.DISAGREEMENT: "The methods do not agree: the envelope's shape is unusual. "
+    Doubt.OUTSIDE_RATIO2: "Outside the Ratio2 ranges: the pulses' shape does not suit these "
+    "pressures. Refit the cuff and measure again.",
+    Doubt.TWO_PEAKS: "Two peaks: the pulses shrink and grow again, so either may hold systolic or "
+    "diastolic. Rest for a minute and measure again, in deflation mode.",
+    Doubt.WIDE_ENVELOPE: "A very wide envelope: small differences between arms move its ends a "
+    "long way. Check that the cuff is wide enough for the arm.",
+    Doubt.METHODS_DISAGREE: "The methods do not agree: the envelope's shape is unusual. "
     "Refit the cuff and measure again.",
-    Source.FEW_BEATS: "Few beats: the pressure moved too far between them. Sweep more slowly.",
-    Source.SMALL_PULSES: "Small pulses: they are too slight to place the pressures well. "
-    "Fit the cuff snugly on the bare upper arm.",
-    Source.FLAT_FLANK: "A flat envelope: the pulses fade so slowly that no pressure stands out. "
+    Doubt.FEW_BEATS: "Few beats: the pressure moved too far between them. Sweep more slowly.",
+    Doubt.FLAT_ENVELOPE: "A flat envelope: the pulses fade so slowly that no pressure stands out. "
     "Refit the cuff and measure again.",
-    Source.SHORT_SWEEP: "A short sweep: it ended just before the pulses had faded. "
+    Doubt.SHORT_SWEEP: "A short sweep: it ended just before the pulses had faded. "
     "Sweep 20 mmHg further at that end.",
-    Source.IRREGULARITY: _FLAGGED[Flag.IRREGULAR_PULSE],
 }
 
 
 def judged(
-    reading: Reading, model: Model, sampling: Sampling, rhythm: Rhythm, rigs_fault: str | None
+    reading: Reading, model: Model, sampling: Sampling, rhythm: Rhythm, rigs_fault: Refusal | None
 ) -> Reading:
     """With its uncertainty, doubts and verdict. The default checks an estimator chosen by name."""
     oscillogram = reading.oscillogram
@@ -75,58 +66,55 @@ def judged(
     errors = errors_mmhg(oscillogram, outcomes, ratios, sampling, rhythm)
     own, default = reading.estimates[reading.estimator], outcomes[DEFAULT_ESTIMATOR]
 
-    doubts = [_FLAGGED[flag] for flag in reading.flags]
-    doubts += [rigs_fault] if rigs_fault else []
-    doubts += _signals_doubts(oscillogram, sampling, errors)
+    found = [Doubt(flag) for flag in reading.flags]
+    found += [Doubt(rigs_fault.code)] if rigs_fault else []
+    found += _signals_doubts(oscillogram, sampling, errors)
     if reading.ratio2 and not reading.ratio2.in_range:
-        doubts.append(_OUT_OF_RANGE)
+        found.append(Doubt.OUTSIDE_RATIO2)
+    rigs = [causes.noisy_rig(sampling, oscillogram.unstepped.noise_mmhg)]
+    rigs += [causes.coarse_sensor(sampling), causes.slow_sampling(sampling)]
+    rigs += [rigs_fault] if rigs_fault else []
+    sentences = _SENTENCES | {Doubt(each.code): each.reason for each in rigs}
+    doubts = {doubt: sentences[doubt] for doubt in found}
     apart_mmhg = _MOST_FROM_DEFAULT_MMHG
     if isinstance(default, Estimate):
         apart_mmhg = max(abs(own.sbp - default.sbp), abs(own.dbp - default.dbp))
     if apart_mmhg >= _MOST_FROM_DEFAULT_MMHG:
-        doubts.append(_contradicted(reading.estimator, default))
+        doubts[Doubt.METHODS_DISAGREE] = _contradicted(reading.estimator, default)
     return replace(
         reading,
         uncertainty_mmhg=round(math.hypot(*errors.values(), apart_mmhg), 1),
-        doubts=tuple({_brief(each): each for each in doubts}.values()),
+        doubts=tuple(doubts.values()),
+        doubt_codes=tuple(doubt.value for doubt in doubts),
         trusted=not doubts,
     )
 
 
 def doubts_in_brief(reading: Reading) -> list[str]:
-    """A few words for each doubt."""
-    if reading.doubts:
-        return list(map(_brief, reading.doubts))
-    # A device of the first release sends no sentences, and had only these doubts.
-    doubts = [_FLAGGED[flag] for flag in reading.flags]
-    if reading.ratio2 and not reading.ratio2.in_range:
-        doubts.append(_OUT_OF_RANGE)
-    if (reading.uncertainty_mmhg or 0) > MOST_UNCERTAINTY_MMHG:
-        doubts.append(_UNCERTAIN[Source.DISAGREEMENT])
-    return list(map(_brief, doubts))
-
-
-def _brief(doubt: str) -> str:
-    return doubt[0].lower() + doubt[1:].partition(":")[0]
+    """A few words for each doubt, even of a reading from a device that sends no codes."""
+    in_range = reading.ratio2 is None or reading.ratio2.in_range
+    codes = reading.doubt_codes or released_doubt_codes(
+        reading.doubts, reading.flags, reading.uncertainty_mmhg, in_ratio2_range=in_range
+    )
+    return list(map(in_brief, codes))
 
 
 def _signals_doubts(
-    oscillogram: Oscillogram, sampling: Sampling, errors: Mapping[Source, float]
-) -> Iterator[str]:
+    oscillogram: Oscillogram, sampling: Sampling, errors: Mapping[Doubt, float]
+) -> Iterator[Doubt]:
     envelope = oscillogram.envelope
     if envelope.dip_share > _DEEPEST_DIP_SHARE:
-        yield _TWO_HUMPS
+        yield Doubt.TWO_PEAKS
     if sampling.rounding_mmhg > _MOST_ROUNDING_SHARE * envelope.height_mmhg:
-        yield causes.coarse_sensor(sampling)
+        yield Doubt.COARSE_RESOLUTION
     if round(math.hypot(*errors.values()), 1) > MOST_UNCERTAINTY_MMHG:
-        rigs = {
-            Source.NOISE: causes.noisy_rig(sampling, oscillogram.unstepped.noise_mmhg),
-            Source.RESOLUTION: causes.coarse_sensor(sampling),
-            Source.SLOW_SAMPLING: causes.slow_sampling(sampling),
-        }
         # A poor signal also roughens the envelope and parts the methods, so it is named first.
-        poor = max(errors[source] for source in rigs) > _POOR_SIGNAL_MMHG
-        yield (_UNCERTAIN | rigs)[max(rigs if poor else errors, key=errors.__getitem__)]
+        rigs = Doubt.NOISY_RIG, Doubt.COARSE_RESOLUTION, Doubt.SLOW_SAMPLING
+        poor = max(errors[each] for each in rigs) > _POOR_SIGNAL_MMHG
+        worst = max(rigs if poor else errors, key=errors.__getitem__)
+        if worst is Doubt.NOISY_RIG:
+            worst = Doubt(causes.noisy_rig(sampling, oscillogram.unstepped.noise_mmhg).code)
+        yield worst
 
 
 def _contradicted(estimator: str, default: Estimate | Refusal) -> str:

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+from firmware.doubts import Reason
+from firmware.doubts import Refusal as Refusal
+
 # Wider than the range that IEC 80601-2-30 asks a monitor to show.
 _SBP_MMHG = (50.0, 280.0)
 _DBP_MMHG = (25.0, 200.0)
@@ -19,11 +22,6 @@ class Estimate:
     map: float
 
 
-@dataclass(frozen=True, slots=True)
-class Refusal:
-    reason: str
-
-
 def checked(*, sbp: float, dbp: float, map: float | None = None) -> Estimate | Refusal:
     """An estimate, provided that a person could have these pressures."""
     if map is None:
@@ -35,4 +33,7 @@ def checked(*, sbp: float, dbp: float, map: float | None = None) -> Estimate | R
         and dbp < map < sbp
     ):
         return Estimate(round(float(sbp), 1), round(float(dbp), 1), round(float(map), 1))
-    return Refusal("The pulses do not give a possible blood pressure. Keep still and try again.")
+    return Refusal(
+        "The pulses do not give a possible blood pressure. Keep still and try again.",
+        Reason.UNUSUAL_PULSES,
+    )

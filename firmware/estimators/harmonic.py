@@ -67,7 +67,7 @@ def estimate(oscillogram: Oscillogram, variant: Variant = USUAL) -> Estimate | R
     above = _most_abrupt(from_mean_mmhg, change, *np.multiply(_SYSTOLIC_REGION_OF_MAP, mean_mmhg))
     below = _most_abrupt(from_mean_mmhg, change, *_DIASTOLIC_REGION_MMHG)
     if above is None or below is None:
-        return Refusal(SHORT_OF_SYSTOLIC if above is None else SHORT_OF_DIASTOLIC)
+        return SHORT_OF_SYSTOLIC if above is None else SHORT_OF_DIASTOLIC
     return in_the_artery(oscillogram, sbp=mean_mmhg + above, dbp=mean_mmhg + below, map=mean_mmhg)
 
 
@@ -75,10 +75,10 @@ def parameters(oscillogram: Oscillogram, variant: Variant = USUAL) -> dict[str, 
     """`cuff_mmhg` and the eight parameters, with a value for each pulse in order of time."""
     wave = oscillations_mmhg(oscillogram, variant.baseline)
     if wave is None:
-        return Refusal(NO_ECG)
+        return NO_ECG
     sound = np.flatnonzero(oscillogram.sound[:-1])
     if len(sound) < _FEWEST_PULSES:
-        return Refusal(TOO_FEW_PULSES)
+        return TOO_FEW_PULSES
     first, end = sound[0], sound[-1] + 1
     feet = oscillogram.beats.foot[first : end + 1]
     pulses = [wave[start : max(stop, start + 2)] for start, stop in pairwise(feet)]

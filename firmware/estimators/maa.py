@@ -55,9 +55,9 @@ def crossings_mmhg(
     low_mmhg, high_mmhg = envelope.cuff_mmhg[[0, -1]].tolist()
     faded = sbp <= high_mmhg or envelope.share_at(high_mmhg) < _HIGHEST_SYSTOLIC_RATIO
     if not faded or sbp > high_mmhg + _MOST_CARRIED_ON * (high_mmhg - envelope.peak_cuff_mmhg):
-        return Refusal(SHORT_OF_SYSTOLIC)
+        return SHORT_OF_SYSTOLIC
     if dbp < low_mmhg - _MOST_CARRIED_ON * (envelope.peak_cuff_mmhg - low_mmhg):
-        return Refusal(SHORT_OF_DIASTOLIC)
+        return SHORT_OF_DIASTOLIC
     return sbp, dbp
 
 

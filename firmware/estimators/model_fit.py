@@ -6,12 +6,16 @@ A pulse is as large as the change in the artery's area between DBP and SBP, at t
 import numpy as np
 from scipy.optimize import leastsq
 
+from firmware.doubts import Reason
 from firmware.estimators.closing import in_the_artery
 from firmware.estimators.estimate import Estimate, Refusal
 from firmware.recording import Floats
 from firmware.signal.oscillogram import Oscillogram
 
-POOR_FIT = "The envelope is not the shape that an artery gives. Keep still and try again."
+POOR_FIT = Refusal(
+    "The envelope is not the shape that an artery gives. Keep still and try again.",
+    Reason.UNUSUAL_PULSES,
+)
 
 # One envelope cannot tell a stiff artery from a narrow pulse, so the law is held near a usual one.
 # Its rates are per pulse pressure, for wide pulses come with stiff arteries.
@@ -35,7 +39,7 @@ def estimate(oscillogram: Oscillogram) -> Estimate | Refusal:
     ]
     cuff_mmhg = cuff_mmhg[::_EVERY]
     if len(cuff_mmhg) < _EVERY:
-        return Refusal(POOR_FIT)
+        return POOR_FIT
     shares = envelope.share_at(cuff_mmhg)
     cuff_gain = (cuff_mmhg / envelope.peak_cuff_mmhg) ** _STIFFENING
 
@@ -59,7 +63,7 @@ def estimate(oscillogram: Oscillogram) -> Estimate | Refusal:
     dbp, log_pulse = best[:2].tolist()
     miss = _SHARE_SD * np.sqrt(np.mean(fit["fvec"][: len(shares)] ** 2))
     if not (miss < _WORST_MISS and log_pulse < np.log(2 * width_mmhg)):
-        return Refusal(POOR_FIT)
+        return POOR_FIT
     return in_the_artery(oscillogram, sbp=dbp + np.exp(log_pulse), dbp=dbp)
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d, median_filter
 from scipy.signal import find_peaks
 
+from firmware.doubts import Reason
 from firmware.estimators.closing import in_the_artery
 from firmware.estimators.estimate import Estimate, Refusal
 from firmware.recording import Floats
@@ -20,9 +21,10 @@ from firmware.signal.coverage import TOO_FEW_PULSES
 from firmware.signal.envelope import Envelope
 from firmware.signal.oscillogram import Oscillogram
 
-NO_CHANGE = (
+NO_CHANGE = Refusal(
     "The pulses' shape does not change across the sweep as this method needs. "
-    "Choose another estimator."
+    "Choose another estimator.",
+    Reason.ESTIMATOR_REFUSED,
 )
 
 _SOONEST_REFLECTION, _LATEST_REFLECTION = samples(0.1), samples(0.4)
@@ -47,7 +49,7 @@ class Shape:
 def estimate(oscillogram: Oscillogram) -> Estimate | Refusal:
     cuff_mmhg, pulses = whole_pulses(oscillogram)
     if len(pulses) < _FEWEST_PULSES:
-        return Refusal(TOO_FEW_PULSES)
+        return TOO_FEW_PULSES
     indices = [shape_of_pulse(pulse).reflection_index_percent for pulse in pulses]
     smooth = Envelope.through(cuff_mmhg, median_filter(indices, _NEIGHBOURS, mode="nearest"))
     envelope = oscillogram.envelope
@@ -58,7 +60,7 @@ def estimate(oscillogram: Oscillogram) -> Estimate | Refusal:
 
     fallen = np.maximum.accumulate(percent) - percent
     if fallen.max(initial=0) < _LEAST_FALL_PERCENT:
-        return Refusal(NO_CHANGE)
+        return NO_CHANGE
     least = int(fallen.argmax())
     slack = _NEARLY * fallen[least]
     # The plateau before the fall is uneven, so its middle is weighed and not picked.

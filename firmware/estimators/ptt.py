@@ -36,7 +36,7 @@ _NEAR_THE_TOP = 0.2  # of the rise to it
 def estimate(oscillogram: Oscillogram) -> Estimate | Refusal:
     r_peaks_s = r_peaks_in_sweep_s(oscillogram)
     if not len(r_peaks_s):
-        return Refusal(NO_ECG)
+        return NO_ECG
     found = delays(oscillogram, r_peaks_s)
     at_mmhg = np.interp(found.r_peak_s, oscillogram.sweep.time_s, oscillogram.sweep.cuff_mmhg)
 

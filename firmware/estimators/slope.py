@@ -23,9 +23,9 @@ def estimate(oscillogram: Oscillogram) -> Estimate | Refusal:
     sbp = _steepest(cuff_mmhg, -slope * ((cuff_mmhg > peak_mmhg) & (cuff_mmhg < high_mmhg)))
     dbp = _steepest(cuff_mmhg, slope * ((cuff_mmhg < peak_mmhg) & (cuff_mmhg > low_mmhg)))
     if sbp is None:
-        return Refusal(SHORT_OF_SYSTOLIC)
+        return SHORT_OF_SYSTOLIC
     if dbp is None:
-        return Refusal(SHORT_OF_DIASTOLIC)
+        return SHORT_OF_DIASTOLIC
     return in_the_artery(oscillogram, sbp=sbp, dbp=dbp, map=peak_mmhg)
 
 

@@ -4,10 +4,9 @@ The weights are fitted to simulated patients on clean and poor signals. Those fo
 pulses and a flat flank are raised, because real arms err more there.
 """
 
-from enum import Enum, auto
-
 import numpy as np
 
+from firmware.doubts import Doubt
 from firmware.estimators import combined, maa
 from firmware.signal.envelope import Envelope
 from firmware.signal.oscillogram import Oscillogram
@@ -27,26 +26,13 @@ _RATIO_PLAY = 0.08
 _USUAL_PLAY_OF_WIDTH = 0.27
 
 
-class Source(Enum):
-    METHOD = auto()
-    DISAGREEMENT = auto()
-    FEW_BEATS = auto()
-    NOISE = auto()
-    RESOLUTION = auto()
-    SLOW_SAMPLING = auto()
-    IRREGULARITY = auto()
-    SMALL_PULSES = auto()
-    FLAT_FLANK = auto()
-    SHORT_SWEEP = auto()
-
-
 def errors_mmhg(
     oscillogram: Oscillogram,
     outcomes: combined.Outcomes,
     ratios: maa.Ratios,
     sampling: Sampling,
     rhythm: Rhythm,
-) -> dict[Source, float]:
+) -> dict[Doubt, float]:
     """The default estimator's, by source. They are independent, so their squares add."""
     envelope = oscillogram.envelope
     width_mmhg, height_mmhg = envelope.width_mmhg(_HUMP_SHARE), envelope.height_mmhg
@@ -54,16 +40,18 @@ def errors_mmhg(
     rising_mmhg = _MORE_RISING_MMHG * oscillogram.sweep.rising
     play_mmhg, unseen_mmhg = _flanks_mmhg(envelope, ratios)
     errors = {
-        Source.METHOD: np.linalg.norm((_LEAST_MMHG, rising_mmhg, _OF_WIDTH * width_mmhg)),
-        Source.DISAGREEMENT: _OF_SPREAD * combined.spread_mmhg(outcomes),
-        Source.FEW_BEATS: _OF_SWEEP_PER_BEAT * np.ptp(used_mmhg) / (len(used_mmhg) - 1),
-        Source.NOISE: _NOISE_MMHG * oscillogram.unstepped.noise_mmhg / height_mmhg,
-        Source.RESOLUTION: _ROUNDING_MMHG * sampling.rounding_mmhg / height_mmhg,
-        Source.SLOW_SAMPLING: _MMHG_PER_SAMPLE_S / sampling.rate_hz,
-        Source.IRREGULARITY: _IRREGULAR_MMHG * rhythm.intervals_s.std() / rhythm.intervals_s.mean(),
-        Source.SMALL_PULSES: _SMALL_PULSE_MMHG * (_AMPLE_PULSE_MMHG / height_mmhg - 1),
-        Source.FLAT_FLANK: play_mmhg - _USUAL_PLAY_OF_WIDTH * width_mmhg,
-        Source.SHORT_SWEEP: 2 * unseen_mmhg,
+        Doubt.WIDE_ENVELOPE: np.linalg.norm((_LEAST_MMHG, rising_mmhg, _OF_WIDTH * width_mmhg)),
+        Doubt.METHODS_DISAGREE: _OF_SPREAD * combined.spread_mmhg(outcomes),
+        Doubt.FEW_BEATS: _OF_SWEEP_PER_BEAT * np.ptp(used_mmhg) / (len(used_mmhg) - 1),
+        Doubt.NOISY_RIG: _NOISE_MMHG * oscillogram.unstepped.noise_mmhg / height_mmhg,
+        Doubt.COARSE_RESOLUTION: _ROUNDING_MMHG * sampling.rounding_mmhg / height_mmhg,
+        Doubt.SLOW_SAMPLING: _MMHG_PER_SAMPLE_S / sampling.rate_hz,
+        Doubt.IRREGULAR_PULSE: _IRREGULAR_MMHG
+        * rhythm.intervals_s.std()
+        / rhythm.intervals_s.mean(),
+        Doubt.WEAK_PULSE: _SMALL_PULSE_MMHG * (_AMPLE_PULSE_MMHG / height_mmhg - 1),
+        Doubt.FLAT_ENVELOPE: play_mmhg - _USUAL_PLAY_OF_WIDTH * width_mmhg,
+        Doubt.SHORT_SWEEP: 2 * unseen_mmhg,
     }
     return {source: max(float(mmhg), 0.0) for source, mmhg in errors.items()}
 

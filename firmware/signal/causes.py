@@ -7,6 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.signal import find_peaks
 
+from firmware.doubts import Reason, Refusal
 from firmware.recording import Floats, Recording
 from firmware.signal.conditioning import GRID_HZ, samples
 from firmware.signal.oscillogram import Oscillogram
@@ -33,20 +34,22 @@ _MOST_OF_PEAK = 2.0  # no systolic pressure is twice the mean
 _LOWEST_USEFUL_TOP_MMHG = 110.0
 
 
-def rigs_fault(unstepped: Unstepped, sampling: Sampling, *, blurred: bool) -> str | None:
+def rigs_fault(unstepped: Unstepped, sampling: Sampling, *, blurred: bool) -> Refusal | None:
     """What in the rig or the file spoils a sweep. Noise counts only if it `blurred` the pulses."""
     signal, steepness, noise = unstepped.mmhg, unstepped.steepness_mmhg, unstepped.noise_mmhg
     if sampling.rate_hz < _SLOWEST_SAMPLING_HZ:
         return slow_sampling(sampling)
     if _valve_chatters(signal, max(_VALVE_FALL_MMHG, sampling.step_mmhg)):
-        return (
+        return Refusal(
             "Valve noise: the pressure falls in many small jerks, as when a valve is pulsed. "
-            "Let the cuff bleed steadily, or hold each step for two beats."
+            "Let the cuff bleed steadily, or hold each step for two beats.",
+            Reason.VALVE_NOISE,
         )
     if per_minute := _impossible_rate_per_min(steepness):
-        return (
+        return Refusal(
             f"An impossible rate: the signal swings about {per_minute:.0f} times a minute, as no "
-            "heart does. Check the sample rate (--rate), and look for a pump's or valve's ripple."
+            "heart does. Check the sample rate (--rate), and look for a pump's or valve's ripple.",
+            Reason.IMPOSSIBLE_RATE,
         )
     if blurred and noise > _FAINT_NOISE_MMHG and _rms(steepness) < _EDGE_OF_NOISE * noise:
         return noisy_rig(sampling, noise)
@@ -58,33 +61,37 @@ def agitated(unstepped: Unstepped) -> bool:
     return bool(unstepped.steepness_mmhg.std() > _AGITATED_MMHG)
 
 
-def slow_sampling(sampling: Sampling) -> str:
-    return (
+def slow_sampling(sampling: Sampling) -> Refusal:
+    return Refusal(
         f"Slow sampling: {sampling.rate_hz:.2g} samples a second miss the pulses' peaks. "
-        "Record at least 25 a second, or give the true rate with --rate."
+        "Record at least 25 a second, or give the true rate with --rate.",
+        Reason.SLOW_SAMPLING,
     )
 
 
-def coarse_sensor(sampling: Sampling) -> str:
-    return (
+def coarse_sensor(sampling: Sampling) -> Refusal:
+    return Refusal(
         f"Coarse resolution: steps of {sampling.step_mmhg:.2g} mmHg are large for these pulses. "
-        "Record with more decimals, more gain or a finer converter."
+        "Record with more decimals, more gain or a finer converter.",
+        Reason.COARSE_RESOLUTION,
     )
 
 
-def noisy_rig(sampling: Sampling, noise: float) -> str:
+def noisy_rig(sampling: Sampling, noise: float) -> Refusal:
     if sampling.step_mmhg > _STEP_OF_NOISE * noise:
         return coarse_sensor(sampling)
-    return (
+    return Refusal(
         f"A noisy rig: noise of {noise:.2g} mmHg blurs the pulses. "
-        "Check the sensor's supply and wiring, and keep it away from the pump."
+        "Check the sensor's supply and wiring, and keep it away from the pump.",
+        Reason.NOISY_RIG,
     )
 
 
-def clipped_sensor(ceiling: float) -> str:
-    return (
+def clipped_sensor(ceiling: float) -> Refusal:
+    return Refusal(
         f"The sensor is flat at {ceiling:.1f} mmHg, before the pulses fade. That is the end of its "
-        "range, so more pressure cannot help. Use a sensor or a gain that reaches 300 mmHg."
+        "range, so more pressure cannot help. Use a sensor or a gain that reaches 300 mmHg.",
+        Reason.CLIPPED_SENSOR,
     )
 
 
@@ -94,36 +101,41 @@ def hides_the_envelope(ceiling: float, raw: Recording) -> bool:
     return ceiling < _LOWEST_USEFUL_TOP_MMHG and bool(highest.mean() > 0.05)
 
 
-def why_higher_cannot_help(oscillogram: Oscillogram, raw: Recording) -> str | None:
+def why_higher_cannot_help(oscillogram: Oscillogram, raw: Recording) -> Refusal | None:
     """For pulses that had not faded at the top of the envelope."""
     envelope = oscillogram.envelope
     seen_mmhg, top_mmhg = envelope.cuff_mmhg[-1], np.percentile(raw.cuff_mmhg, 99)
     if seen_mmhg > min(_HIGH_ENOUGH_MMHG, _MOST_OF_PEAK * envelope.peak_cuff_mmhg):
-        return (
+        return Refusal(
             f"The pulses were still large at {seen_mmhg:.0f} mmHg, where they should have faded. "
-            "Check that the cuff is snug and wide enough for the arm, and check the sensor's scale."
+            "Check that the cuff is snug and wide enough, and check the sensor's scale.",
+            Reason.PULSES_PERSIST,
         )
     if top_mmhg > seen_mmhg + _UNUSED_TOP_MMHG:
-        return (
+        return Refusal(
             f"The cuff reached {top_mmhg:.0f} mmHg, but gave no clean pulse above {seen_mmhg:.0f}, "
-            "so systolic was missed. Sweep the top part more slowly and evenly, and keep still."
+            "so systolic was missed. Sweep the top part more slowly and evenly, and keep still.",
+            Reason.TOO_FEW_PULSES,
         )
     return None
 
 
-def why_no_sweep(raw: Recording) -> str:
+def why_no_sweep(raw: Recording) -> Refusal:
     if not len(raw.time_s):
-        return "The recording holds no samples."
+        return Refusal("The recording holds no samples.", Reason.NO_SWEEP)
     low, high = np.percentile(raw.cuff_mmhg, (1, 99))
     duration_s = float(np.ptp(raw.time_s))
     reason = f"The pressure, between {low:z.0f} and {high:z.0f} mmHg, never rises or falls steadily"
     if 0 < duration_s < 2 * SHORTEST_SWEEP_S:
-        return (
+        return Refusal(
             f"{reason} in a recording of only {duration_s:.2g} s, at "
             f"{len(raw.time_s) / duration_s:,.0f} samples a second. "
-            "If that is wrong, give the true rate with --rate."
+            "If that is wrong, give the true rate with --rate.",
+            Reason.NO_SWEEP,
         )
-    return f"{reason}. A reading needs one slow sweep across systolic and diastolic."
+    return Refusal(
+        f"{reason}. A reading needs one slow sweep across systolic and diastolic.", Reason.NO_SWEEP
+    )
 
 
 def _impossible_rate_per_min(steepness: Floats) -> float | None:

@@ -2,22 +2,27 @@
 
 import numpy as np
 
+from firmware.doubts import Reason, Refusal
 from firmware.signal.oscillogram import Oscillogram
 
-NO_PULSE = (
+NO_PULSE = Refusal(
     "No clear pulse was found while the pressure swept. "
-    "Fit the cuff snugly on the bare upper arm and keep still."
+    "Fit the cuff snugly on the bare upper arm and keep still.",
+    Reason.NO_PULSE,
 )
-SHORT_OF_SYSTOLIC = (
+SHORT_OF_SYSTOLIC = Refusal(
     "The pulses had not faded at the top of the sweep, so it never passed systolic. "
-    "Inflate the cuff further."
+    "Inflate the cuff further.",
+    Reason.SHORT_OF_SYSTOLIC,
 )
-SHORT_OF_DIASTOLIC = (
+SHORT_OF_DIASTOLIC = Refusal(
     "The pulses had not faded at the bottom of the sweep, so it never passed diastolic. "
-    "Start or end the sweep at a lower pressure."
+    "Start or end the sweep at a lower pressure.",
+    Reason.SHORT_OF_DIASTOLIC,
 )
-TOO_FEW_PULSES = (
-    "Too few clean pulses lie between diastolic and systolic. Keep still, or sweep more slowly."
+TOO_FEW_PULSES = Refusal(
+    "Too few clean pulses lie between diastolic and systolic. Keep still, or sweep more slowly.",
+    Reason.TOO_FEW_PULSES,
 )
 
 _END_SHARE = 0.8  # the outermost pulses must be smaller; breathing alone dips less
@@ -26,7 +31,7 @@ _FEWEST_BEATS = 4
 _WIDEST_HOLE_MMHG = 30.0
 
 
-def shortfall(oscillogram: Oscillogram) -> str | None:
+def shortfall(oscillogram: Oscillogram) -> Refusal | None:
     """Why a sweep that shows a pulse cannot be read, or None if it can."""
     beats, envelope = oscillogram.beats, oscillogram.envelope
     upwards = np.flatnonzero(oscillogram.sound)[beats.cuff_mmhg[oscillogram.sound].argsort()]

@@ -4,12 +4,14 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
 from scipy.signal import butter, find_peaks, sosfiltfilt
 
+from firmware.doubts import Reason, Refusal
 from firmware.recording import Floats
 from firmware.signal.oscillogram import Oscillogram
 
-NO_ECG = (
+NO_ECG = Refusal(
     "This method needs an ECG, and no clear one was recorded. "
-    "Check the electrodes, or choose another estimator."
+    "Check the electrodes, or choose another estimator.",
+    Reason.NO_ECG,
 )
 
 _RATE_HZ = 1000

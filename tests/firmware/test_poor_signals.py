@@ -104,7 +104,7 @@ class TestEnvelopes:
         level_mmhg = np.linspace(240, 70, len(whole.time_s))
         kept = 1 - depth * np.exp(-0.5 * ((level_mmhg - 145) / 12) ** 2)
         reading = read(changed(whole, level_mmhg + kept * (whole.cuff_mmhg - level_mmhg)))
-        assert "Two humps" in said(reading)
+        assert "two-peaks" in reading.doubt_codes
         assert reading.notes == ()
 
     @pytest.mark.parametrize("pressures", [(150, 65), (170, 70), (180, 75)])
@@ -154,7 +154,7 @@ class TestUncertainty:
 
     def test_a_first_release_devices_doubts_are_named_without_its_sentences(self):
         reading = read(ramp(replace(NORMAL, artery_ml=1.2), 185, 35))
-        old = replace(reading, doubts=(), uncertainty_mmhg=10.1)
+        old = replace(reading, doubts=(), doubt_codes=(), uncertainty_mmhg=10.1)
         assert verdict(old) == "not trusted: weak pulse, the methods do not agree"
 
 

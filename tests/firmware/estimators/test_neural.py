@@ -31,7 +31,7 @@ def test_it_refuses_pulses_unlike_its_training_set():
     height_mmhg = np.interp(ramp_mmhg, (30, 50, 80, 90, 100, 165, 180), (0, 1, 2, 3.3, 2, 1.9, 0))
     pulse = np.interp(time_s * 1.2 % 1, (0, 0.15, 1), (0, 1, 0)) ** (400 / ramp_mmhg) ** 1.2
     recording = Recording(time_s, ramp_mmhg + height_mmhg * pulse)
-    assert analyze(recording, Method("neural")).reason == neural.UNFAMILIAR
+    assert analyze(recording, Method("neural")).reason == neural.UNFAMILIAR.reason
     default = analyze(recording, Method())
     assert (default.status, default.trusted) == ("ok", False)
 

@@ -48,7 +48,7 @@ def test_without_an_ecg_it_says_so(lead):
         "noise": np.random.default_rng(0).normal(size=count),
         "not a number": np.full(count, np.nan),
     }
-    assert analyze(replace(recording, ecg=leads[lead]), Method("ptt")).reason == NO_ECG
+    assert analyze(replace(recording, ecg=leads[lead]), Method("ptt")).reason == NO_ECG.reason
 
 
 def test_a_delay_that_never_changes_has_no_maximum():

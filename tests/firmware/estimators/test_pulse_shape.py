@@ -6,7 +6,7 @@ import pytest
 
 from firmware.analysis import Method, analyze
 from firmware.estimators import harmonic, morphology
-from firmware.estimators.estimate import Estimate, Refusal
+from firmware.estimators.estimate import Estimate
 from firmware.signal.baselines import Baseline, oscillations_mmhg
 from firmware.signal.ecg import NO_ECG
 from firmware.signal.repair import Repair, outlying, repaired
@@ -44,7 +44,7 @@ def test_every_variant_answers_or_refuses_and_the_variants_differ():
 
 def test_the_r_peak_baseline_needs_an_ecg():
     variant = harmonic.Variant(baseline=Baseline.R_PEAKS)
-    assert harmonic.estimate(replace(oscillogram(), raw=None), variant) == Refusal(NO_ECG)
+    assert harmonic.estimate(replace(oscillogram(), raw=None), variant) == NO_ECG
 
 
 @pytest.mark.parametrize("scale", [0.2, 1, 3])
@@ -85,4 +85,4 @@ def test_the_stiffness_index_needs_a_height():
 
 
 def test_pulses_that_keep_their_shape_give_morphology_nothing_to_read():
-    assert analyze(synthetic.sweep(), Method("morphology")).reason == morphology.NO_CHANGE
+    assert analyze(synthetic.sweep(), Method("morphology")).reason == morphology.NO_CHANGE.reason
