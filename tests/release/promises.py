@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import cuffware
 from tests.release import surface
 from tests.served import served
 
@@ -13,5 +12,6 @@ def present_surface(checkout):
     """Run it in an empty folder, with an empty diary."""
     pages = [checkout / "README.md", *checkout.glob("docs/*.md")]
     lines = {*surface.names(pages), *surface.commands(), *surface.outputs(), *surface.results()}
-    with served() as (port, _), cuffware.connect(port) as cuff:
-        return lines | set(surface.serial_client(cuff))
+    lines |= {*surface.choices_and_keys(), *surface.given_to_own_code()}
+    with served() as (port, _):
+        return lines | set(surface.over_a_serial_line(port))

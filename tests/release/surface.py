@@ -4,21 +4,30 @@ A later version keeps a release's promises if its own lines include all of the r
 """
 
 import ast
+import csv
 import inspect
-import io
 import json
 import re
-import shlex
-from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import fields, is_dataclass
 from importlib import import_module
 from pathlib import Path
+from types import SimpleNamespace
 
 import typer
 
 import cuffware
 import hal.interfaces
-from cuffware.cli import app, run
+from cuffware.bench import pytest_plugin
+from cuffware.bench.checks import BENCH
+from cuffware.bench.typed import vocabulary
+from cuffware.cli import app, choices
+from firmware.safety.trip import Trip
+from firmware.service import Service
+from firmware.signal.quality import Flag
+from hal.board import Board, board_names
+from hal.pi.links import I2cLink, SpiLink
+from hal.sensor import sensor_kinds
+from tests.release.using import run_line
 
 _KEPT_MODULES = ("cuffware.bluetooth", "cuffware.diary", "cuffware.files")
 _KEPT_NAMES = {
@@ -26,7 +35,10 @@ _KEPT_NAMES = {
     "cuffware.errors": ["InputError", "LinkError"],
     "cuffware.results": ["Measurement", "as_json", "from_json"],
 }
-_SERIAL_METHODS = ("identity", "status", "measure", "series", "service", "result", "stop")
+_SERIAL_METHODS = (
+    *("identity", "status", "measure", "series", "service"),
+    *("result", "recording", "stop", "clear"),
+)
 _MANIFEST = "file,subject,group,sbp,dbp,map,hr\n" + "".join(
     f"arm-{number}.csv,p{number},rig,{118 + number},{76 + number},93,72\n" for number in range(10)
 )
@@ -39,18 +51,28 @@ _COMMAND_LINES = """
     measure --mode sideways
     measure --board missing.toml
     analyze arm.csv --estimator all --json
+    analyze arm.csv --estimator all --all-sweeps --csv analyzed.csv --json
     analyze flat.csv --json
     analyze missing.csv --json
     history --json
     history --averages --json
     history --export diary.json
+    history --export diary.csv
+    history --export diary.fhir.json
+    history add 128/82 --pulse 66 --user Ann
+    history add 82/128
+    history import diary.csv
+    history import missing.csv
+    history assign 1 Ann
     history analyze 1 --json
     history annotate 1 note
     history save 1 again.edf
     history delete 99
     validate manifest.csv --estimator maa
     validate gappy.csv --estimator maa --json
+    validate gappy.csv --estimator maa --csv validated.csv
     trial --patients 3 --jobs 1 --json
+    trial --patients 1 --jobs 1 --csv tried.csv
     train manifest.csv
     service manometer --seconds 0.5 --json
     service hold --seconds 1 --json
@@ -63,8 +85,18 @@ _COMMAND_LINES = """
     doctor --seed 1
     doctor --seed 1 --fault pump-dead
     calibrate --seconds 1 --reference 202
+    clear
+    pair
+    pair --list
+    pair --revoke 99
     --version
 """
+_SERIAL_COMMAND_LINES = """
+    bench --port {port} --limits limits.toml --serial-number 42 --operator Ann --json
+    bench --port {port} --limits missing.toml
+    clear --port {port}
+"""
+_LIMITS = 'format = 1\nonly = ["sensor *", "valve"]\n[limits]\nvalve = { high = 0.01 }\n'
 
 
 def names(pages):
@@ -85,9 +117,66 @@ def names(pages):
     )
 
 
-def serial_client(cuff):
-    for name in _SERIAL_METHODS:
-        yield from described(f"connect().{name}", getattr(cuff, name))
+def choices_and_keys():
+    """The names that a user passes or gets, and the keys of the files that a user writes."""
+    kinds = {
+        "board": board_names(),
+        "check": BENCH,
+        "console word": vocabulary(),
+        "estimator": choices.estimators(),
+        "fault": choices.faults(),
+        "flag": Flag,
+        "mode": choices.modes(),
+        "patient": choices.patients(),
+        "rig": choices.rigs(),
+        "rig key": cuffware.RigParts.model_fields,
+        "service": Service,
+        "trip": Trip,
+        "board key": _schema_keys(Board),
+    }
+    for chip, kind in sensor_kinds().items():
+        kinds[f"key of sensor {chip}"] = _schema_keys(kind)
+    for kind, each in kinds.items():
+        yield from (f"{kind}: {name}" for name in each)
+
+
+def _schema_keys(section):
+    schema = section.model_json_schema()
+
+    def below(node, path):
+        if "$ref" in node:
+            node = schema["$defs"][node["$ref"].rpartition("/")[2]]
+        for alternative in node.get("anyOf", ()):
+            yield from below(alternative, path)
+        for key, inner in node.get("properties", {}).items():
+            yield f"{path}{key}"
+            yield from below(inner, f"{path}{key}.")
+
+    return below(schema, "")
+
+
+def given_to_own_code():
+    """A driver's link, and the options of the `cuff` fixture."""
+    yield from _members("spi link", SpiLink)
+    yield from _members("i2c link", I2cLink)
+    options = []
+    group = SimpleNamespace(addoption=lambda name, **keys: options.append((name, keys)))
+    pytest_plugin.pytest_addoption(SimpleNamespace(getgroup=lambda *_: group))
+    yield from (f"pytest {name}: default {keys.get('default')}" for name, keys in options)
+    variables = re.findall(r'environ.get\("(\w+)"', inspect.getsource(pytest_plugin))
+    yield from (f"pytest reads {name}" for name in variables)
+
+
+def over_a_serial_line(port):
+    with cuffware.connect(port) as cuff:
+        for name in _SERIAL_METHODS:
+            yield from described(f"connect().{name}", getattr(cuff, name))
+        for name in ("identity", "status"):
+            yield from (f"connect().{name}().{key}" for key, _ in getattr(cuff, name)())
+        yield from _attributes("connect().service()", cuff.service("jitter", seconds=0.5))
+    Path("limits.toml").write_text(_LIMITS)
+    yield from _run(_SERIAL_COMMAND_LINES, port=port)
+    yield from (f"bench saves {path.suffix}" for path in Path("bench-reports").iterdir())
 
 
 def results():
@@ -104,6 +193,22 @@ def results():
     }
     for label, value in given.items():
         yield from _attributes(label, value)
+    study = cuffware.trial([cuffware.Patient()], estimator="maa", jobs=1)
+    tables = {
+        "recording.table()": measurement.recording.table(),
+        "beat_table()": measurement.beat_table(),
+        "validate().table()": given["validate()"].table(),
+        "trial().table()": study.table(),
+        "trial().summary()": study.summary(),
+    }
+    for label, table in tables.items():
+        yield from (f"{label} has {column}" for column in table)
+    [result] = study.results
+    yield from described("trial().results[].worst", result.worst)
+    yield from described("trial().results[].pairs[].error", result.pairs[0].error)
+    yield from _attributes("trial().results[].pairs", tuple(result.pairs))
+    demand = measurement.outputs[0][1]
+    yield from (f"demand.{key}" for key in ("pump_duty", "valve_duty") if hasattr(demand, key))
     for part in ("beats", "envelope", "sweep"):
         yield from _members(f"oscillogram.{part}", type(getattr(oscillogram, part)))
 
@@ -130,13 +235,20 @@ def outputs():
     for number in range(10):
         cuffware.write_recording(recording, f"arm-{number}.csv")
 
-    for line in map(str.strip, _COMMAND_LINES.strip().splitlines()):
-        with redirect_stdout(io.StringIO()) as output, redirect_stderr(io.StringIO()):
-            status = run(shlex.split(line))
+    yield from _run(_COMMAND_LINES)
+    for label, name in (("export", "diary.json"), ("FHIR export", "diary.fhir.json")):
+        yield from (f"{label}: {key}" for key in keys(json.loads(Path(name).read_text())))
+    for name in ("analyzed.csv", "validated.csv", "tried.csv", "diary.csv"):
+        with Path(name).open(encoding="utf-8-sig") as file:
+            yield from (f"{name} has {column}" for column in next(csv.reader(file)))
+
+
+def _run(lines, **blanks):
+    for line in map(str.strip, lines.strip().splitlines()):
+        status, output = run_line(line.format(**blanks))
         yield f"cuffware {line}: exits {status}"
-        for printed in output.getvalue().splitlines() if "--json" in line else ():
+        for printed in output.splitlines() if "--json" in line else ():
             yield from (f"cuffware {line}: {key}" for key in keys(json.loads(printed)))
-    yield from (f"export: {key}" for key in keys(json.loads(Path("diary.json").read_text())))
 
 
 def keys(value, path=""):

@@ -13,8 +13,8 @@ import serial
 
 import cuffware
 from firmware.control.states import State
+from firmware.link import messages
 from firmware.link.framing import Deframer, frame
-from firmware.link.messages import FIRST_HOSTS_TRIPS
 from firmware.mode import Mode
 from firmware.reading import Status
 from firmware.safety.trip import Trip
@@ -107,10 +107,16 @@ def test_an_old_host_works_with_a_new_device(release):
 
 def test_a_new_device_uses_no_word_that_an_old_host_cannot_parse(release):
     words = vocabulary(release)["words"]
-    trips = [FIRST_HOSTS_TRIPS.get(trip, trip) for trip in Trip]
+    trips = [messages.FIRST_HOSTS_TRIPS.get(trip, trip) for trip in Trip]
     sent = {"state": State, "trip": trips, "flags": Flag, "status": Status, "mode": Mode}
     for key, values in sent.items():
         assert set(values) <= set(words[key])
+
+
+def test_a_new_device_takes_every_key_that_an_old_host_may_send(release):
+    kinds = {kind.model_fields["type"].default: kind for kind in messages.Command.__args__}
+    for name, keys in vocabulary(release)["keys"].items():
+        assert set(keys) <= kinds[name].model_fields.keys()
 
 
 class OldDevice:
