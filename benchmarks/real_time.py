@@ -10,7 +10,7 @@ from multiprocessing.connection import Connection
 
 from benchmarks.memory import family_mb
 from cuffware.appliance.assembly import assemble
-from cuffware.appliance.server import Outcome, Server
+from cuffware.appliance.server import FinishedCycle, Server
 from cuffware.cuff.backend import Backend
 from cuffware.cuff.monitor import Monitor
 from cuffware.diary import keep
@@ -82,7 +82,7 @@ def _play_the_pages(url: str, pid: int) -> tuple[tuple[float, float], ...]:
         pages = [held.enter_context(visit(url)) for _ in range(PAGES)]
         watching = [threads.submit(page.watch_until, lambda now: now["result"]) for page in pages]
         time.sleep(_SETTLING_S)
-        pages[0].order("start", mode="inflation", user="Ann")
+        pages[0].command("start", mode="inflation", user="Ann")
         measuring_mb = _most_mb(pid, watching)
         drawing = threads.submit(request, url, "/api/figure", {"number": 1})
         drawing_mb = _most_mb(pid, [drawing])
@@ -101,14 +101,14 @@ def _serve(parent: Connection) -> None:
     board = load_board("sim").model_copy(update={"panel": Panel()})
     world = World(board, Patient(), seed=1)
 
-    def publish(outcome: Outcome) -> None:
-        keep(outcome.result, outcome.user)
-        assert outcome.result.trusted
-        parent.send((outcome.result.timing, outcome.result.duration_s))
+    def publish(finished: FinishedCycle) -> None:
+        keep(finished.result, finished.user)
+        assert finished.result.trusted
+        parent.send((finished.result.timing, finished.result.duration_s))
 
     with open_rig(board, world) as rig, ExitStack() as held:
         monitor = Monitor(Backend(replace(rig, clock=_WallClock(world)), world, 1))
         server = Server(monitor, publish, print)
         made = assemble(server, held, port="pty", web="127.0.0.1:0", stores=True)
         parent.send(made.addresses[-1])
-        server.run(made.faces)
+        server.run(made.front_ends)

@@ -1,1 +1,1 @@
-"""`cuffware serve`: one server, and the faces that it shows to the world."""
+"""`cuffware serve`: one server, and the front ends that it shows to the world."""

@@ -1,4 +1,4 @@
-"""Opens the faces that the board file and the options ask for."""
+"""Opens the front ends that the board file and the options ask for."""
 
 import json
 from contextlib import ExitStack, closing
@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from cuffware.appliance.child import Child
 from cuffware.appliance.page.listener import Listener
 from cuffware.appliance.screens import Screens
-from cuffware.appliance.serial_face import SerialFace
-from cuffware.appliance.server import Face, Server
+from cuffware.appliance.serial_line import SerialLine
+from cuffware.appliance.server import FrontEnd, Server
 from firmware.link.port import PTY, Port
 from hal.board import DEFAULT_BAUD
 from hal.errors import HardwareError
@@ -16,7 +16,7 @@ from hal.errors import HardwareError
 
 @dataclass(frozen=True, slots=True)
 class Assembly:
-    faces: list[Face]
+    front_ends: list[FrontEnd]
     addresses: list[str]
     """Where a host can find them: a new pseudo-terminal, and then the page."""
 
@@ -29,7 +29,7 @@ def assemble(
     if device := port or (board.serial and board.serial.port):
         baud = board.serial.baud if board.serial else DEFAULT_BAUD
         line = held.enter_context(closing(Port(device, baud, needed=bool(port))))
-        made.faces.append(SerialFace(server, line))
+        made.front_ends.append(SerialLine(server, line))
         made.addresses.extend([line.name] if device == PTY else [])
 
     page = panel = None
@@ -45,5 +45,5 @@ def assemble(
         settings = json.dumps({**dict(board.panel), "simulated": server.monitor.world is not None})
         panel = held.enter_context(closing(Child("panel", lambda: ([settings], []), server.warn)))
     if page or panel:
-        made.faces.append(Screens(server, page, panel, stores=stores))
+        made.front_ends.append(Screens(server, page, panel, stores=stores))
     return made

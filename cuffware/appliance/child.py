@@ -1,4 +1,4 @@
-"""A face's own process, and the firmware's end of the line to it. No call here waits for it."""
+"""A front end's own process, and the firmware's end of the line to it. No call here waits."""
 
 import ctypes
 import json
@@ -11,13 +11,13 @@ from contextlib import suppress
 from threading import Thread
 from typing import Any
 
-from cuffware.appliance.bulletin import changes
 from cuffware.appliance.retry import Retry
+from cuffware.appliance.status import changes
 
 _RESTART_EVERY_S = 3.0
 _READ_BYTES = 2048  # per tick, which bounds the time that a flood can take
 _MAX_LINE_BYTES = 4096
-_MOST_UNHEARD = 600  # bulletins, a minute's worth: a small Pi starts slowly
+_MOST_UNHEARD = 600  # statuses, a minute's worth: a small Pi starts slowly
 _FAREWELL_S = 2.0
 _NICENESS = 5  # so that on one core the control loop goes first
 _PR_CAP_AMBIENT, _PR_CAP_AMBIENT_CLEAR_ALL = 47, 4  # linux/prctl.h
@@ -49,10 +49,10 @@ class Child:
             self._starter = Thread(target=self._retry.attempt, args=(real_s,), daemon=True)
             self._starter.start()
 
-    def tell(self, bulletin: Mapping[str, Any]) -> None:
+    def tell(self, status: Mapping[str, Any]) -> None:
         if self._line:
-            self.send(changes(self._told, bulletin))
-            self._told, self._unheard = bulletin, self._unheard + 1
+            self.send(changes(self._told, status))
+            self._told, self._unheard = status, self._unheard + 1
 
     def send(self, message: Mapping[str, Any]) -> None:
         self._outbox += json.dumps(message).encode() + b"\n"
@@ -125,5 +125,5 @@ def _pass_on_no_capability() -> None:
 def _put_behind_the_loop(pid: int) -> None:
     with suppress(OSError):
         os.setpriority(os.PRIO_PROCESS, pid, _NICENESS)
-        if sys.platform == "linux":  # Or a bulletin would wake it, and it would take the core.
+        if sys.platform == "linux":  # Or a status would wake it, and it would take the core.
             os.sched_setscheduler(pid, os.SCHED_BATCH, os.sched_param(0))

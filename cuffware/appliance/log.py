@@ -8,8 +8,8 @@ from queue import Full, Queue
 from threading import Thread
 from typing import Self
 
-from cuffware.appliance.bulletin import PAGE
-from cuffware.appliance.server import Outcome
+from cuffware.appliance.server import FinishedCycle
+from cuffware.appliance.status import PAGE
 from cuffware.results import Measurement
 from cuffware.wording import headline, verdict
 from firmware.link.session import BUTTON
@@ -48,13 +48,13 @@ class Log:
                 os.write(_STANDARD_ERROR, text.encode(encoding, "backslashreplace"))
 
 
-def cycle_line(outcome: Outcome) -> str:
-    host, result = outcome.request.host, outcome.result
+def cycle_line(finished: FinishedCycle) -> str:
+    host, result = finished.request.host, finished.result
     starter = PAGE if host.startswith(PAGE) else host if host == BUTTON else f"host {host!r}"
     if isinstance(result, Measurement):
-        said = f"for {outcome.user}: {headline(result)}"
+        said = f"for {finished.user}: {headline(result)}"
         said += f" ({verdict(result)})" * (result.status is Status.OK)
         said += " [simulated]" * result.simulated
     else:
         said = f"service {result.service}: {result.reason or 'done'}"
-    return f"{datetime.now():%Y-%m-%d %H:%M:%S} cycle {outcome.cycle}, from {starter}, {said}"
+    return f"{datetime.now():%Y-%m-%d %H:%M:%S} cycle {finished.cycle}, from {starter}, {said}"

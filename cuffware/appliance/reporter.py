@@ -1,4 +1,4 @@
-"""Watches the server tick by tick, and writes the bulletin for the page and the panel."""
+"""Watches the server tick by tick, and writes the status for the page and the panel."""
 
 from datetime import datetime
 from statistics import fmean
@@ -6,8 +6,8 @@ from statistics import fmean
 import numpy as np
 
 from cuffware.appliance.advice import advice, plain_verdict
-from cuffware.appliance.bulletin import Bulletin, Pulses, Shown
-from cuffware.appliance.server import Outcome, Server
+from cuffware.appliance.server import FinishedCycle, Server
+from cuffware.appliance.status import CuffStatus, Pulses, ShownResult
 from cuffware.results import Measurement
 from cuffware.wording import truth_in_words
 from firmware.control.cycle import Frame
@@ -22,25 +22,25 @@ _ENVELOPE_STRIDE = 2
 class Reporter:
     def __init__(self, server: Server, *, stores: bool) -> None:
         self._server = server
-        self._about = Bulletin(
+        self._about = CuffStatus(
             board=server.monitor.board.name, usual_user=server.usual_user, stores=stores
         )
         self._cycle = _fresh(0)
         self._samples: list[tuple[float, float]] = []
         self._framed_s = 0.0
         self._oscillogram: Oscillogram | None = None
-        self._outcome: Outcome | None = None
+        self._finished: FinishedCycle | None = None
         self._acknowledged = self._was_down = self._was_latched = False
 
     def follow(self, frame: Frame | None) -> None:
         server, button_down = self._server, self._server.loop.stops.gestures.down
-        outcome, started = server.outcome, server.session.started
+        finished, started = server.finished, server.session.started
         if started != self._cycle["cycle"]:
             self._cycle, self._samples, self._framed_s = _fresh(started), [], 0.0
         elif frame:
             self._take(frame)
-        if outcome and outcome is not self._outcome and outcome.cycle == started:
-            self._conclude(outcome)
+        if finished and finished is not self._finished and finished.cycle == started:
+            self._conclude(finished)
         if button_down and not self._was_down:
             self.acknowledge()
         self._was_down = button_down
@@ -49,8 +49,8 @@ class Reporter:
         """A word that comes before the alarm does not count."""
         self._acknowledged = self._air_is_trapped
 
-    def bulletin(self) -> Bulletin:
-        server, status = self._server, self._server.session.status()
+    def status(self) -> CuffStatus:
+        server, device = self._server, self._server.session.status()
         latched = server.loop.interlock.latched_reason
         if self._was_latched and not latched:  # A person has said that it is mended.
             self._cycle |= {"fault": None, "result": None}
@@ -60,12 +60,12 @@ class Reporter:
         return {
             **self._about,
             **self._cycle,
-            "state": status.state,
-            "busy": server.loop.busy or status.cycles_to_come > 0,
-            "cuff_mmhg": None if status.cuff_mmhg is None else max(round(status.cuff_mmhg), 0),
-            "to_come": status.cycles_to_come,
+            "state": device.state,
+            "busy": server.loop.busy or device.cycles_to_come > 0,
+            "cuff_mmhg": None if device.cuff_mmhg is None else max(round(device.cuff_mmhg), 0),
+            "to_come": device.cycles_to_come,
             "user": server.user_of(server.session.request),
-            "locked_out": None if latched else status.locked_out,
+            "locked_out": None if latched else device.locked_out,
             "fault": latched or self._cycle["fault"],
             "latched": latched is not None,
             "take_off": self._air_is_trapped,
@@ -85,11 +85,11 @@ class Reporter:
         self._framed_s = frame.time_s
         self._draw(self._server.loop.oscillogram)
 
-    def _conclude(self, outcome: Outcome) -> None:
-        self._outcome, result = outcome, outcome.result
+    def _conclude(self, finished: FinishedCycle) -> None:
+        self._finished, result = finished, finished.result
         self._cycle |= {"fault": result.reason if result.trip else None, "waiting": None}
         if isinstance(result, Measurement):
-            self._cycle["result"] = _shown(outcome, result)
+            self._cycle["result"] = _shown(finished, result)
             self._draw(result.oscillogram)
 
     def _draw(self, oscillogram: Oscillogram | None) -> None:
@@ -97,8 +97,8 @@ class Reporter:
             self._oscillogram, self._cycle["pulses"] = oscillogram, _pulses(oscillogram)
 
 
-def _fresh(cycle: int) -> Bulletin:
-    return Bulletin(
+def _fresh(cycle: int) -> CuffStatus:
+    return CuffStatus(
         cycle=cycle, fault=None, waiting=None, heart_rate=None, pulses=None, result=None
     )
 
@@ -122,10 +122,10 @@ def _pulses(oscillogram: Oscillogram) -> Pulses:
     return Pulses(beats=dots.round(2).tolist(), envelope=line.round(2).tolist())
 
 
-def _shown(outcome: Outcome, measurement: Measurement) -> Shown:
-    return Shown(
-        cycle=outcome.cycle,
-        user=outcome.user,
+def _shown(finished: FinishedCycle, measurement: Measurement) -> ShownResult:
+    return ShownResult(
+        cycle=finished.cycle,
+        user=finished.user,
         taken_at=datetime.now().isoformat(timespec="seconds"),
         sbp=measurement.sbp,
         dbp=measurement.dbp,

@@ -1,4 +1,4 @@
-"""A face that will not open is tried again and again, and never stops the cuff from working."""
+"""A front end that will not open is tried again and again, and the cuff works meanwhile."""
 
 import math
 from collections.abc import Callable

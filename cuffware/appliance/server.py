@@ -1,4 +1,4 @@
-"""The firmware as an appliance: it idles vented, and answers to the button and to its faces."""
+"""The firmware as an appliance: it idles vented, and answers to the button and its front ends."""
 
 import gc
 import secrets
@@ -20,13 +20,13 @@ from firmware.link.session import Conclusion, Session
 from firmware.service import ServiceResult
 
 
-class Face(Protocol):
+class FrontEnd(Protocol):
     def exchange(self, frame: Frame | None, real_s: float) -> None:
         """Called after every tick, to pass on news and take commands. It must not wait."""
 
 
 @dataclass(frozen=True, slots=True)
-class Outcome:
+class FinishedCycle:
     cycle: int
     request: Start | StartService
     user: str
@@ -34,19 +34,19 @@ class Outcome:
 
 
 class Server:
-    """`publish` gets each outcome once the cuff is empty. `user` is for a start that names none."""
+    """`publish` gets each cycle once the cuff is empty. `user` is for a start that names none."""
 
     def __init__(
         self,
         monitor: Monitor,
-        publish: Callable[[Outcome], None],
+        publish: Callable[[FinishedCycle], None],
         warn: Callable[[str], None],
         user: str | None = None,
     ) -> None:
         self.monitor, self.loop, self.upload = monitor, monitor.loop, monitor.upload
         self.session = Session(self, boot=secrets.token_hex(4))
         self.usual_user = parse_user(user)
-        self.outcome: Outcome | None = None
+        self.finished: FinishedCycle | None = None
         """The latest."""
         self._publish, self._warn = publish, warn
         self._leaving = False
@@ -70,14 +70,14 @@ class Server:
         else:
             result = self.monitor.measurement(cycle)
             uuid = result.uuid
-        self.outcome = Outcome(self.session.started, request, self.user_of(request), result)
-        self._publish(self.outcome)
+        self.finished = FinishedCycle(self.session.started, request, self.user_of(request), result)
+        self._publish(self.finished)
         return Conclusion(dict(as_json(result)), uuid)
 
     def warn(self, words: str) -> None:
         self._warn(words)
 
-    def run(self, faces: Sequence[Face], watch: Watch | None = None) -> None:
+    def run(self, front_ends: Sequence[FrontEnd], watch: Watch | None = None) -> None:
         """Serve until a signal comes and the cuff has vented."""
         gc.freeze()  # A collection that walked all of scipy would cost a dozen samples on a PC.
         with on_interrupt(lambda _: self.leave()):
@@ -87,8 +87,9 @@ class Server:
                     self.session.stop("Stopped because the firmware is shutting down.")
                 if (frame := self.session.tick(time.monotonic())) and watch:
                     watch(frame)
-                for face in faces if self._serving else ():  # An idle cuff would take a start.
-                    self._give_turn(face, frame)
+                if self._serving:  # An idle cuff would take a start.
+                    for front_end in front_ends:
+                        self._give_turn(front_end, frame)
 
     def leave(self) -> None:
         self._leaving = True
@@ -97,9 +98,9 @@ class Server:
     def _serving(self) -> bool:
         return self.loop.busy or not self._leaving
 
-    def _give_turn(self, face: Face, frame: Frame | None) -> None:
+    def _give_turn(self, front_end: FrontEnd, frame: Frame | None) -> None:
         try:
-            face.exchange(frame, time.monotonic())
+            front_end.exchange(frame, time.monotonic())
         except Exception:
             # It may have dropped a stop, so that cycle ends. The next may well be sound.
             if self.loop.busy:

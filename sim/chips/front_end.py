@@ -9,7 +9,7 @@ _ANTI_ALIAS_HZ = 10.0  # the RC low-pass after the sensor, on every analog board
 _SENSOR_NOISE_MMHG = 0.02  # assumed: the datasheet gives none
 
 
-class FrontEnd:
+class AnalogFrontEnd:
     """The transducer and any guard. A converter with more on its inputs extends `wired_volts`."""
 
     def __init__(self, sensor: AnalogSensor, world: World) -> None:

@@ -8,24 +8,24 @@ import sys
 
 import uvicorn
 
+from cuffware.appliance.page.access import AccessControl
 from cuffware.appliance.page.app import routes
-from cuffware.appliance.page.guard import Guard
-from cuffware.appliance.page.live import MAX_ORDER_BYTES, Live
+from cuffware.appliance.page.live import MAX_COMMAND_BYTES, LiveLink
 
 _MOST_CONNECTIONS = 200
-_MAX_BULLETIN_BYTES = 1_000_000
+_MAX_STATUS_BYTES = 1_000_000
 
 
 async def serve(listening: socket.socket, host: str) -> None:
     line = socket.socket(fileno=sys.stdin.fileno())
-    reader, writer = await asyncio.open_connection(sock=line, limit=_MAX_BULLETIN_BYTES)
+    reader, writer = await asyncio.open_connection(sock=line, limit=_MAX_STATUS_BYTES)
     needs_pairing = not ipaddress.ip_address(listening.getsockname()[0]).is_loopback
-    live = Live(writer, needs_pairing=needs_pairing)
+    live = LiveLink(writer, needs_pairing=needs_pairing)
     config = uvicorn.Config(
-        Guard(routes(live), host, needs_pairing),
+        AccessControl(routes(live), host, needs_pairing),
         http="h11",
         ws="websockets-sansio",
-        ws_max_size=MAX_ORDER_BYTES,
+        ws_max_size=MAX_COMMAND_BYTES,
         ws_per_message_deflate=False,
         limit_concurrency=_MOST_CONNECTIONS,
         lifespan="off",

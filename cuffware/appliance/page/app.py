@@ -13,8 +13,8 @@ from starlette.staticfiles import StaticFiles
 
 from cuffware.appliance import pairings
 from cuffware.appliance.page import diary_routes as diary
-from cuffware.appliance.page.guard import STOP
-from cuffware.appliance.page.live import Live
+from cuffware.appliance.page.access import STOP
+from cuffware.appliance.page.live import LiveLink
 from cuffware.errors import InputError
 
 _Body = TypeVar("_Body", bound=BaseModel)
@@ -28,7 +28,7 @@ class _Guess(BaseModel):
     name: str
 
 
-def routes(live: Live) -> Starlette:
+def routes(live: LiveLink) -> Starlette:
     async def stop(_: Request) -> Response:
         live.stop()
         return JSONResponse(None)

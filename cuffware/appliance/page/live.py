@@ -1,4 +1,4 @@
-"""Passes bulletins from the firmware to every open page, and each page's orders back.
+"""Passes statuses from the firmware to every open page, and each page's commands back.
 
 A page that starts a cycle must go on saying that it is here, as any host must. Nothing in this
 process says so on its behalf, so the cuff vents whichever of the two falls silent.
@@ -16,22 +16,22 @@ from starlette.concurrency import run_in_threadpool
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from cuffware.appliance import pairings
-from cuffware.appliance.bulletin import HEARD, Bulletin, changes
-from cuffware.appliance.orders import ORDERS, Order, Word
-from cuffware.appliance.page.allowance import Allowance
-from cuffware.appliance.page.guard import token_of
+from cuffware.appliance.commands import PAGE_COMMANDS, PageCommand, PlainCommand
+from cuffware.appliance.page.access import token_of
+from cuffware.appliance.page.rate_limit import RateLimit
 from cuffware.appliance.page.simulated_panel import SimulatedPanel
+from cuffware.appliance.status import HEARD, CuffStatus, changes
 from cuffware.errors import InputError
 
 MOST_PAGES = 16
-MAX_ORDER_BYTES = 1024
-ORDERS_PER_S, ORDERS_AT_ONCE = 10, 30
+MAX_COMMAND_BYTES = 1024
+COMMANDS_PER_S, COMMANDS_AT_ONCE = 10, 30
 
 _NEWS_EVERY_S = 0.4  # even with none, so that a page can tell that its link is up
 _PAIRING_CHECK_S = 1.0
 
 
-class Live:
+class LiveLink:
     def __init__(self, firmware: asyncio.StreamWriter, *, needs_pairing: bool) -> None:
         self._firmware, self._needs_pairing = firmware, needs_pairing
         self._now: dict[str, Any] = {}
@@ -62,7 +62,7 @@ class Live:
     def stop(self) -> None:
         """No limit stands in a stop's way, though a flood of them goes as one."""
         if not self._stopped:
-            self._pass_on(Word(type="stop"))
+            self._pass_on(PlainCommand(type="stop"))
 
     async def attend(self, socket: WebSocket) -> None:
         await socket.accept("cuffware")
@@ -82,7 +82,7 @@ class Live:
             for task in tasks:
                 task.cancel()
             del self._refusals[page]
-            self._pass_on(Word(type="gone", page=page))
+            self._pass_on(PlainCommand(type="gone", page=page))
 
     async def _inform(self, socket: WebSocket, page: int) -> None:
         """A slow page is sent the latest, and holds nobody else up."""
@@ -91,7 +91,7 @@ class Live:
         while True:
             later, now = self._news, dict(self._now)
             if "world" in now:
-                now["panel"] = self._panel.seen(cast(Bulletin, now))
+                now["panel"] = self._panel.seen(cast(CuffStatus, now))
             news = changes(told, now)
             traced = 0 if "cycle" in news else traced
             if samples := self._trace[traced:]:
@@ -106,17 +106,17 @@ class Live:
                 await asyncio.wait_for(later.wait(), _NEWS_EVERY_S)
 
     async def _listen(self, socket: WebSocket, page: int) -> None:
-        allowance = Allowance(ORDERS_PER_S, ORDERS_AT_ONCE)
+        rate_limit = RateLimit(COMMANDS_PER_S, COMMANDS_AT_ONCE)
         while (message := await socket.receive())["type"] != "websocket.disconnect":
             try:
-                order = ORDERS.validate_json(message.get("text") or "")
+                command = PAGE_COMMANDS.validate_json(message.get("text") or "")
             except ValidationError:
                 self._refusals[page] = ["The cuff did not understand that. Reload the page."]
                 continue
-            if order.type == "stop":
+            if command.type == "stop":
                 self.stop()
-            elif allowance.spend():
-                self._pass_on(order.model_copy(update={"page": page}))
+            elif rate_limit.spend():
+                self._pass_on(command.model_copy(update={"page": page}))
 
     async def _watch_pairing(self, socket: WebSocket) -> None:
         token = token_of(socket.scope) or ""
@@ -125,7 +125,7 @@ class Live:
                 await asyncio.sleep(_PAIRING_CHECK_S)
         await socket.close(1008)
 
-    def _pass_on(self, order: Order) -> None:
-        self._stopped = order.type == "stop" or (self._stopped and order.type == "here")
+    def _pass_on(self, command: PageCommand) -> None:
+        self._stopped = command.type == "stop" or (self._stopped and command.type == "here")
         if not self._firmware.is_closing():
-            self._firmware.write(order.model_dump_json().encode() + b"\n")
+            self._firmware.write(command.model_dump_json().encode() + b"\n")

@@ -5,9 +5,9 @@ import io
 import math
 import time
 
-from cuffware.appliance.bulletin import Bulletin
 from cuffware.appliance.pairings import waiting_code
 from cuffware.appliance.panel.screen import Screen
+from cuffware.appliance.status import CuffStatus
 
 _DRAW_EVERY_S = 0.1  # however many pages are open
 
@@ -17,7 +17,7 @@ class SimulatedPanel:
         self._screen = Screen()
         self._drawn_s, self._picture = -math.inf, ""
 
-    def seen(self, now: Bulletin) -> str:
+    def seen(self, now: CuffStatus) -> str:
         """A PNG, as a data URL."""
         if (now_s := time.monotonic()) - self._drawn_s >= _DRAW_EVERY_S:
             png = io.BytesIO()

@@ -1,4 +1,4 @@
-"""python -m cuffware.appliance.panel SETTINGS, with bulletins on standard input.
+"""python -m cuffware.appliance.panel SETTINGS, with statuses on standard input.
 
 Display and buzzer each have a thread, so that a bus which hangs cannot silence the alarm.
 """
@@ -15,12 +15,12 @@ from typing import TextIO
 
 from PIL import Image
 
-from cuffware.appliance.bulletin import HEARD, Bulletin
 from cuffware.appliance.pairings import waiting_code
 from cuffware.appliance.panel.devices import Buzzer, Display, open_real_bus
 from cuffware.appliance.panel.screen import HEIGHT, WIDTH, Screen
 from cuffware.appliance.panel.sound import Sound
 from cuffware.appliance.retry import Retry
+from cuffware.appliance.status import HEARD, CuffStatus
 from hal.errors import HardwareError
 
 _DRAW_EVERY_S = 0.25
@@ -30,7 +30,7 @@ _FAREWELL_S = 0.5
 
 def run(lines: Iterable[str], display: Display | None, buzzer: Buzzer | None) -> None:
     """Until the lines end. Then the display goes dark and the buzzer silent."""
-    now, over = Bulletin(), Event()
+    now, over = CuffStatus(), Event()
     screen, sound = Screen(), Sound()
 
     def draw(display: Display) -> None:

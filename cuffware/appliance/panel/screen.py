@@ -8,7 +8,7 @@ from pathlib import Path
 
 from PIL import Image, ImageDraw, ImageFont
 
-from cuffware.appliance.bulletin import Bulletin, Shown
+from cuffware.appliance.status import CuffStatus, ShownResult
 from cuffware.diary.entry import DEFAULT_USER
 
 WIDTH, HEIGHT = 128, 64
@@ -27,7 +27,7 @@ class Screen:
         self._subject: object = None
         self._since_s = 0.0
 
-    def image(self, now: Bulletin, code: str | None, now_s: float) -> Image.Image:
+    def image(self, now: CuffStatus, code: str | None, now_s: float) -> Image.Image:
         """`code` is a pairing code that is waiting to be typed."""
         subject = now["cycle"], now["busy"], now["fault"]
         if subject != self._subject:
@@ -37,7 +37,7 @@ class Screen:
         return image
 
 
-def _draw(pen: ImageDraw.ImageDraw, now: Bulletin, code: str | None, age_s: float) -> None:
+def _draw(pen: ImageDraw.ImageDraw, now: CuffStatus, code: str | None, age_s: float) -> None:
     result = now["result"]
     # By its own time too, for this process may have started long after it.
     if result and max(age_s, _seconds_since(result["taken_at"])) > _RESULT_STAYS_S:
@@ -68,7 +68,7 @@ def _draw(pen: ImageDraw.ImageDraw, now: Bulletin, code: str | None, age_s: floa
         _centred(pen, "Press to start", 30, 14)
 
 
-def _result(pen: ImageDraw.ImageDraw, result: Shown, age_s: float) -> None:
+def _result(pen: ImageDraw.ImageDraw, result: ShownResult, age_s: float) -> None:
     if result["sbp"] is None:
         _message(pen, "No reading", " ".join(result["advice"]), age_s)
         return

@@ -2,7 +2,7 @@
 
 import math
 
-from cuffware.appliance.bulletin import Bulletin
+from cuffware.appliance.status import CuffStatus
 
 _BEEP_S = 0.15
 _FAULT_BEEPS = 3
@@ -15,7 +15,7 @@ class Sound:
         self._heard: tuple[bool, int | None] | None = None
         self._began_s, self._beeps = -math.inf, 0
 
-    def is_on(self, now: Bulletin, now_s: float) -> bool:
+    def is_on(self, now: CuffStatus, now_s: float) -> bool:
         faulty, finished = bool(now["fault"]), now["result"]["cycle"] if now["result"] else None
         was_faulty, had_finished = self._heard or (faulty, finished)
         if faulty and not was_faulty:

@@ -52,7 +52,7 @@ def serve(
     """Be a blood-pressure monitor. It measures for the button, the page or a serial host."""
     from cuffware.appliance.assembly import assemble
     from cuffware.appliance.log import Log, cycle_line
-    from cuffware.appliance.server import Outcome, Server
+    from cuffware.appliance.server import FinishedCycle, Server
     from cuffware.bluetooth import BloodPressureService
     from cuffware.cli.terminal.summary import say_in_full
     from cuffware.cli.terminal.text import say
@@ -78,15 +78,15 @@ def serve(
             raise InputError("A simulated cuff has no button to press. Add --web or --port pty.")
         speed = 1.0 if speed is None else speed
 
-    def publish(outcome: Outcome) -> None:
-        log.say(cycle_line(outcome))
-        if not isinstance(measurement := outcome.result, Measurement):
+    def publish(finished: FinishedCycle) -> None:
+        log.say(cycle_line(finished))
+        if not isinstance(measurement := finished.result, Measurement):
             return
         if radio:
             radio.announce(measurement)
-        if problem := keep_if_due(measurement, outcome.user, store=store):
+        if problem := keep_if_due(measurement, finished.user, store=store):
             log.say(problem)
-        if outcome.request.host == BUTTON:
+        if finished.request.host == BUTTON:
             with suppress(OSError):  # Whoever read the address may have closed the pipe.
                 say_in_full(measurement)
 
@@ -103,4 +103,4 @@ def serve(
         made = assemble(server, held, port=port, web=web, stores=store or not simulated)
         for address in made.addresses:
             say(address)
-        server.run(made.faces, radio.show if radio else None)
+        server.run(made.front_ends, radio.show if radio else None)

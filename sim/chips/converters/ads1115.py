@@ -4,7 +4,7 @@ import math
 
 from hal.pi.converters.ads1115 import Ads1115Sensor
 from sim.chips.conversion import Conversion, quantised
-from sim.chips.front_end import FrontEnd
+from sim.chips.front_end import AnalogFrontEnd
 from sim.faults import Fault
 from sim.world import World
 
@@ -24,7 +24,7 @@ def fit(sensor: Ads1115Sensor, world: World) -> "Ads1115":
     return Ads1115(_Dividers(sensor, world), world)
 
 
-class _Dividers(FrontEnd):
+class _Dividers(AnalogFrontEnd):
     sensor: Ads1115Sensor
 
     def wired_volts(self) -> dict[int, float]:
@@ -40,7 +40,7 @@ class _Dividers(FrontEnd):
 class Ads1115:
     """A write sets the pointer and then, perhaps, that register. A read is from the pointer."""
 
-    def __init__(self, inputs: FrontEnd, world: World) -> None:
+    def __init__(self, inputs: AnalogFrontEnd, world: World) -> None:
         self._inputs = inputs
         self._world = world
         self._conversion = Conversion(world)

@@ -4,12 +4,12 @@ import math
 
 from hal.pi.converters.ads1220 import Ads1220Sensor
 from sim.chips.conversion import Conversion, quantised
-from sim.chips.front_end import FrontEnd
+from sim.chips.front_end import AnalogFrontEnd
 from sim.world import World
 
 
 def fit(sensor: Ads1220Sensor, world: World) -> "Ads1220":
-    return Ads1220(FrontEnd(sensor, world), world)
+    return Ads1220(AnalogFrontEnd(sensor, world), world)
 
 
 class Ads1220:
@@ -23,7 +23,7 @@ class Ads1220:
     _NOISE_V = 20e-6
     _RESET_S = 60e-6
 
-    def __init__(self, inputs: FrontEnd, world: World) -> None:
+    def __init__(self, inputs: AnalogFrontEnd, world: World) -> None:
         self.registers = bytearray(4)
         self._inputs = inputs
         self._world = world

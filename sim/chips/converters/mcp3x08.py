@@ -3,7 +3,7 @@
 from hal.pi.converters.mcp3x08 import McpSensor
 from hal.pi.fusion import RcLowPass
 from sim.chips.conversion import quantised
-from sim.chips.front_end import FrontEnd
+from sim.chips.front_end import AnalogFrontEnd
 from sim.faults import Fault
 from sim.world import World
 
@@ -14,7 +14,7 @@ def fit(sensor: McpSensor, world: World) -> "Mcp3x08":
     return Mcp3x08(12 if sensor.chip == "mcp3208" else 10, _Amplifiers(sensor, world), world)
 
 
-class _Amplifiers(FrontEnd):
+class _Amplifiers(AnalogFrontEnd):
     def __init__(self, sensor: McpSensor, world: World) -> None:
         super().__init__(sensor, world)
         self._pulse, self._ecg = sensor.pulse, sensor.ecg
@@ -46,7 +46,7 @@ class Mcp3x08:
     max_clock_hz = 1_000_000
     _NOISE_STEPS = 0.5  # assumed. Without some, averaging would gain nothing.
 
-    def __init__(self, bits: int, inputs: FrontEnd, world: World) -> None:
+    def __init__(self, bits: int, inputs: AnalogFrontEnd, world: World) -> None:
         self._bits = bits
         self._inputs = inputs
         self._world = world

@@ -12,6 +12,11 @@ from tests.cuffware.appliance.machine import explore
 EXAMPLES = {None: 14, Fault.VALVE_SWITCH_SHORTED: 6}
 
 
+def test_a_few_uses_keep_the_four_rules():
+    explore(None, 2)
+
+
+@pytest.mark.long
 @pytest.mark.parametrize("fault", [None, *Fault])
 def test_any_use_and_one_fault_keep_the_four_rules(fault):
     explore(fault, EXAMPLES.get(fault, 2))
@@ -46,6 +51,7 @@ def no_rest(patch):
     patch.setattr(Interlock, "arm_is_tired", False)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("undo", "fault", "words"),
     [

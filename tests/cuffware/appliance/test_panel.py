@@ -28,12 +28,12 @@ def moments():
         seen = {"ready": home.page.now}
         home.start()
         seen["pumping"], seen["reading"] = home.watch_until(pumped), home.watch_until(finished)
-        home.order("patient", name="atrial-fibrillation")
+        home.command("patient", name="atrial-fibrillation")
         home.start()
         seen["doubted"] = home.watch_until(finished)
         for name, fault in (("fault", "cuff-off"), ("trapped", "valve-stuck-closed")):
-            home.order("mend")
-            home.order("fault", name=fault)
+            home.command("mend")
+            home.command("fault", name=fault)
             home.start()
             seen[name] = home.watch_until(finished)
     return seen
@@ -133,11 +133,11 @@ def test_a_hung_display_does_not_silence_the_alarm(moments):
         def sound(self, on):
             levels.append(on)
 
-    def bulletins():
+    def statuses():
         yield json.dumps(moments["trapped"])
         wait_until(lambda: True in levels)
 
-    run(bulletins(), Display(0x3C, lambda: released.wait() and Ssd1306()), Heard(23))
+    run(statuses(), Display(0x3C, lambda: released.wait() and Ssd1306()), Heard(23))
     released.set()
     wait_until(lambda: levels[-1] is False)
 
@@ -147,11 +147,11 @@ def test_a_dead_display_is_told_of_once(moments, capsys):
     write = chip.write_i2c_block_data
     chip.write_i2c_block_data = lambda *given: tries.append(given) or write(*given)
 
-    def bulletins():
+    def statuses():
         yield json.dumps(moments["ready"])
         wait_until(lambda: len(tries) > 2)
 
-    run(bulletins(), Display(0x3C, lambda: chip), None)
+    run(statuses(), Display(0x3C, lambda: chip), None)
     assert capsys.readouterr().err.count("does not answer") == 1
 
 
@@ -165,7 +165,7 @@ def test_a_dead_display_is_told_of_once(moments, capsys):
         ('[web]\naddress = "pi:65536"', "HOST:PORT"),
     ],
 )
-def test_a_bad_face_in_a_board_file_is_refused(tmp_path, section, words):
+def test_a_bad_front_end_in_a_board_file_is_refused(tmp_path, section, words):
     (tmp_path / "mine.toml").write_text(f"{board_path('pi-guarded').read_text()}\n{section}")
     with pytest.raises(BoardError, match=words):
         load_board(tmp_path / "mine.toml")

@@ -1,11 +1,11 @@
-"""What the page may order, and what page and panel are told, on the world's own clock."""
+"""What the page may command, and what page and panel are told, on the world's own clock."""
 
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from cuffware.appliance.serial_face import SerialFace
+from cuffware.appliance.serial_line import SerialLine
 from firmware.link.session import HOST_LOST
 from tests.closed_loop import has_let_go
 from tests.cuffware.appliance.wired import finished, household, pumped
@@ -40,7 +40,7 @@ def test_a_silent_page_ends_what_it_started(home):
     home.start()
     home.watch_until(pumped)
     for _ in range(9):  # another page, which goes on talking
-        home.order("here", page=2)
+        home.command("here", page=2)
     assert (home.world.pump_duty, home.world.valve_open) == (0, True)
     assert home.watch_until(finished)["result"]["advice"] == [HOST_LOST]
 
@@ -48,27 +48,27 @@ def test_a_silent_page_ends_what_it_started(home):
 def test_a_page_that_goes_ends_only_what_it_started(home):
     home.start()
     home.watch_until(pumped)
-    home.order("gone", page=2)
+    home.command("gone", page=2)
     assert home.world.pump_duty > 0
-    home.order("gone")
+    home.command("gone")
     assert (home.world.pump_duty, home.world.valve_open) == (0, True)
 
 
 def test_a_lost_serial_port_does_not_end_a_pages_reading(home):
     port = SimpleNamespace(lost=True, read=bytes, write=len, reopen=lambda: None)
-    face = SerialFace(home.server, port)
+    front_end = SerialLine(home.server, port)
     home.start()
-    home.watch_until(lambda now: face.exchange(None, 0) or finished(now))
+    home.watch_until(lambda now: front_end.exchange(None, 0) or finished(now))
     assert home.page.now["result"]["trusted"]
 
 
 @pytest.mark.parametrize("starter", ["page", "button", "host"])
 def test_stop_works_from_any_page_whoever_started(home, starter):
-    {"page": home.start, "button": lambda: home.order("press") or home.order("release")}.get(
+    {"page": home.start, "button": lambda: home.command("press") or home.command("release")}.get(
         starter, lambda: home.ask("start", count=3)
     )()
     home.watch_until(lambda now: home.ask("status") and pumped(now))
-    home.order("stop", page=7)
+    home.command("stop", page=7)
     assert home.world.pump_duty == 0
     assert home.watch_until(finished)["result"]["advice"] == ["Stopped on the page."]
     assert has_let_go(home.world)
@@ -85,40 +85,40 @@ def test_a_start_is_refused_in_words(home):
 
 
 @pytest.mark.parametrize(
-    "order",
+    "command",
     [
         {"type": "service", "service": "over-pressure", "on_can": True},
         {"type": "start", "mode": "inflation", "user": "Ann", "estimator": "mine.py:guess"},
         {"type": "start", "mode": "inflation", "user": "Ann", "count": 100},
     ],
 )
-def test_the_page_can_ask_for_nothing_but_a_plain_reading(home, order):
-    home.order(**order)
+def test_the_page_can_ask_for_nothing_but_a_plain_reading(home, command):
+    home.command(**command)
     assert home.session.started == 0
 
 
-def test_the_panel_can_order_nothing(home):
-    home.panel.orders.append(b'{"type": "start", "mode": "inflation", "user": "Ann"}')
+def test_the_panel_can_command_nothing(home):
+    home.panel.commands.append(b'{"type": "start", "mode": "inflation", "user": "Ann"}')
     home.stay_silent(1)
     assert home.session.started == 0
 
 
 @pytest.mark.parametrize("how", ["acknowledge", "press"])
 def test_the_alarm_lasts_until_it_is_acknowledged_and_the_latch_until_it_is_cleared(home, how):
-    home.order("fault", name="valve-stuck-closed")
+    home.command("fault", name="valve-stuck-closed")
     home.start()
-    home.order("acknowledge")  # too soon to count
+    home.command("acknowledge")  # too soon to count
     home.watch_until(finished)
     home.stay_silent(60)
     assert home.page.now.items() >= {"alarm": True, "take_off": True, "latched": True}.items()
-    home.order(how)
-    home.order("release")
+    home.command(how)
+    home.command("release")
     assert home.page.now.items() >= {"alarm": False, "take_off": True}.items()
     home.start()
     assert "Nothing may pump" in home.page.refusals.pop()
 
-    home.order("mend")
-    home.order("clear")
+    home.command("mend")
+    home.command("clear")
     assert home.page.now["fault"] is None
     home.stay_silent(20)
     home.start()
@@ -126,13 +126,13 @@ def test_the_alarm_lasts_until_it_is_acknowledged_and_the_latch_until_it_is_clea
 
 
 def test_the_bench_changes_patient_and_rig_and_shows_the_truth(home):
-    home.order("patient", name="160/100")
-    home.order("rig", name="ramp-b")
+    home.command("patient", name="160/100")
+    home.command("rig", name="ramp-b")
     home.start(mode="deflation")
     now = home.watch_until(pumped)
     assert now["world"].items() >= {"sbp": 160, "valve": "shut", "powered": True}.items()
     assert home.world.air.plumbing.tee_mmhg > 0
-    home.order("patient", name="normal")
+    home.command("patient", name="normal")
     assert "busy" in home.page.refusals.pop()
     assert home.watch_until(finished)["result"]["sbp"] == pytest.approx(160, abs=8)
 
@@ -141,40 +141,40 @@ def test_the_bench_changes_patient_and_rig_and_shows_the_truth(home):
 def test_the_bench_opens_no_file(home, kind, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "mine.toml").write_text("format = 1")
-    home.order(kind, name="mine.toml")
+    home.command(kind, name="mine.toml")
     assert home.page.refusals.pop().startswith(f"Unknown {kind}")
 
 
 def test_a_page_that_goes_takes_its_finger_off_the_button(home):
-    home.order("press")
+    home.command("press")
     assert home.world.button_down
-    home.order("gone")
+    home.command("gone")
     assert not home.world.button_down
 
 
 def test_a_real_cuff_has_no_bench(home, monkeypatch):
     monkeypatch.setattr(home.server.monitor, "world", None)
     real = type(home)(home.server.monitor, home.world)
-    real.order("press")
+    real.command("press")
     assert "real" in real.page.refusals.pop()
     assert "world" not in real.page.now
 
 
-def test_a_face_with_a_bug_ends_the_cycle_and_not_the_firmware(home):
+def test_a_front_end_with_a_bug_ends_the_cycle_and_not_the_firmware(home):
     class Buggy:
         def exchange(self, frame, real_s):
             if not home.loop.busy:
                 home.server.leave()
             raise KeyError("oops")
 
-    home.order("press")
-    home.order("release")
+    home.command("press")
+    home.command("release")
     home.server.run([Buggy()])
-    assert "failed" in home.server.outcome.result.reason
+    assert "failed" in home.server.finished.result.reason
     assert (has_let_go(home.world), "".join(home.warnings).count("KeyError: ")) == (True, 1)
 
 
-def test_faces_follow_the_venting_at_shutdown_and_get_no_turn_after_it(home):
+def test_front_ends_follow_the_venting_at_shutdown_and_get_no_turn_after_it(home):
     states = []
 
     class Watching:
@@ -183,9 +183,9 @@ def test_faces_follow_the_venting_at_shutdown_and_get_no_turn_after_it(home):
             if home.world.air.cuff_mmhg > 60:
                 home.server.leave()
 
-    home.order("click")
+    home.command("click")
     home.server.run([Watching()])
-    assert "shutting down" in home.server.outcome.result.reason
+    assert "shutting down" in home.server.finished.result.reason
     assert (states[-1], has_let_go(home.world)) == ("vent", True)
 
 
@@ -196,11 +196,11 @@ def test_a_series_is_announced_between_its_readings(home):
 
 
 def test_the_words_of_an_error_are_no_patient(home):
-    home.order("patient", name="a recording such as arm.csv")
+    home.command("patient", name="a recording such as arm.csv")
     assert home.page.refusals.pop().startswith("Unknown patient")
 
 
 def test_a_cycle_that_is_stopped_in_its_first_tick_is_still_told(home):
-    home.page.orders.append(b'{"type": "start", "mode": "inflation", "user": "Ann"}')
-    home.order("stop")
+    home.page.commands.append(b'{"type": "start", "mode": "inflation", "user": "Ann"}')
+    home.command("stop")
     assert home.page.now["result"]["advice"] == ["Stopped on the page."]

@@ -1,4 +1,4 @@
-"""`cuffware serve` and its faces as real processes, over loopback."""
+"""`cuffware serve` and its front ends as real processes, over loopback."""
 
 import os
 import re
@@ -16,8 +16,8 @@ from websockets.exceptions import ConnectionClosed, InvalidStatus
 import cuffware
 from cuffware.appliance import pairings
 from cuffware.appliance.child import Child
-from cuffware.appliance.page.guard import REQUESTS_AT_ONCE
-from cuffware.appliance.page.live import MOST_PAGES, ORDERS_AT_ONCE
+from cuffware.appliance.page.access import REQUESTS_AT_ONCE
+from cuffware.appliance.page.live import COMMANDS_AT_ONCE, MOST_PAGES
 from cuffware.cli import run
 from firmware.link.port import Port
 from hal.board import board_path
@@ -82,10 +82,10 @@ def test_a_bad_request_is_refused_in_words(url, route, body, status, words):
 
 def test_no_file_but_the_pages_own_is_served(url):
     assert request(url, "/", method="GET")[0] == 200
-    assert request(url, "/../guard.py", method="GET")[0] == 404
+    assert request(url, "/../access.py", method="GET")[0] == 404
 
 
-def test_the_limits_on_pages_and_orders_never_hold_back_a_stop(url):
+def test_the_limits_on_pages_and_commands_never_hold_back_a_stop(url):
     with ExitStack() as held:
         first, second, *_ = (held.enter_context(visit(url)) for _ in range(MOST_PAGES))
         with visit(url) as extra, pytest.raises(ConnectionClosed, match="open already"):
@@ -93,10 +93,10 @@ def test_the_limits_on_pages_and_orders_never_hold_back_a_stop(url):
         second.socket.send("x" * 2000)
         with pytest.raises(ConnectionClosed, match="1009"):
             second.watch_until(lambda _: False)
-        first.order("start", mode="inflation", user="Ann")
+        first.command("start", mode="inflation", user="Ann")
         first.watch_until(lambda now: now["busy"])
-        for word in ["here"] * 10 * ORDERS_AT_ONCE + ["stop"]:
-            first.order(word)
+        for word in ["here"] * 10 * COMMANDS_AT_ONCE + ["stop"]:
+            first.command(word)
         assert first.watch_until(finished)["result"]["advice"] == ["Stopped on the page."]
 
 
@@ -119,7 +119,7 @@ def test_from_elsewhere_nothing_opens_without_a_pairing():
         assert request(url, "/api/stop")[0] == 401  # which is past the limit on rate
 
 
-def test_faces_that_the_board_names_are_retried_and_the_cuff_works_meanwhile(tmp_path):
+def test_front_ends_that_the_board_names_are_retried_and_the_cuff_works_meanwhile(tmp_path):
     log, cable_path = tmp_path / "log", tmp_path / "ttyUSB0"
     with socket.create_server(("127.0.0.1", 0)) as taken, log.open("w") as errors:
         port = taken.getsockname()[1]
@@ -139,7 +139,7 @@ def test_faces_that_the_board_names_are_retried_and_the_cuff_works_meanwhile(tmp
                     wait_until(lambda: cable.read() or _is_open(cable.name, process))
                 wait_until(lambda: _is_listening(port))
                 with visit(url) as page:
-                    page.order("click")
+                    page.command("click")
                     assert page.watch_until(finished)["result"]["trusted"]
             finally:
                 process.terminate()
@@ -206,8 +206,8 @@ def test_a_hung_child_is_never_waited_for_and_is_replaced():
     warnings, settings = [], '{"display": "none", "address": 0, "buzzer": null, "simulated": true}'
     with closing(Child("panel", lambda: ([settings], []), warnings.append)) as child:
 
-        def still_runs_after(bulletins, waiting):
-            for number in range(bulletins):
+        def still_runs_after(statuses, waiting):
+            for number in range(statuses):
                 child.tell({"fault": f"{number:1000}"})
                 child.exchange()
                 if waiting and number % 300 == 0:
@@ -222,9 +222,9 @@ def test_a_hung_child_is_never_waited_for_and_is_replaced():
         wait_until(lambda: child.revive(time.monotonic()) or child.running)
 
 
-@pytest.mark.parametrize("face", ["page", "panel"])
-def test_a_faces_process_imports_nothing_heavy(face):
-    program = f"import sys, cuffware.appliance.{face}.__main__; print(*sys.modules)"
+@pytest.mark.parametrize("name", ["page", "panel"])
+def test_a_front_ends_process_imports_nothing_heavy(name):
+    program = f"import sys, cuffware.appliance.{name}.__main__; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     assert {"numpy", "scipy", "matplotlib"}.isdisjoint(loaded)
 
@@ -240,7 +240,7 @@ def test_a_reading_goes_to_its_user_and_is_stored_once_on_one_machine():
 def test_a_reading_is_stored_though_nobody_reads_the_output_any_more():
     with served_page("--store", speed=30) as (url, process), visit(url) as page:
         process.stdout.close()
-        page.order("click")
+        page.command("click")
         page.watch_until(finished)
     with cuffware.Diary() as diary:
         assert len(diary.entries()) == 1

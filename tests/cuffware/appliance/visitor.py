@@ -25,7 +25,7 @@ class Visitor:
     def __init__(self, socket):
         self.socket, self.now = socket, {}
 
-    def order(self, type, **keys):
+    def command(self, type, **keys):
         self.socket.send(json.dumps({"type": type, **keys}))
 
     def watch_until(self, condition):
@@ -35,7 +35,7 @@ class Visitor:
             self.now |= json.loads(self.socket.recv(60))
             if time.monotonic() - said_s > 0.4:
                 said_s = time.monotonic()
-                self.order("here")
+                self.command("here")
         return self.now
 
 

@@ -1,4 +1,4 @@
-"""The page and the panel with no processes: orders go straight in, and bulletins come out."""
+"""The page and the panel with no processes: commands go straight in, and statuses come out."""
 
 import json
 from contextlib import contextmanager
@@ -14,18 +14,18 @@ class Line:
     running = True
 
     def __init__(self):
-        self.now, self.trace, self.refusals, self.orders = {}, [], [], []
+        self.now, self.trace, self.refusals, self.commands = {}, [], [], []
 
-    def tell(self, bulletin):
-        self.now = json.loads(json.dumps(bulletin, allow_nan=False))
+    def tell(self, status):
+        self.now = json.loads(json.dumps(status, allow_nan=False))
         self.trace += self.now["samples"]
 
     def send(self, message):
         self.refusals.append(message["refused"])
 
     def exchange(self):
-        orders, self.orders = self.orders, []
-        return orders
+        commands, self.commands = self.commands, []
+        return commands
 
 
 class Household(Host):
@@ -38,17 +38,17 @@ class Household(Host):
     def tick(self):
         self.screens.exchange(self.session.tick(self.loop.now_s), self.loop.now_s)
 
-    def order(self, type, page=1, **keys):
-        self.page.orders.append(json.dumps({"type": type, "page": page, **keys}).encode())
+    def command(self, type, page=1, **keys):
+        self.page.commands.append(json.dumps({"type": type, "page": page, **keys}).encode())
         self.stay_silent(0.25)
 
     def start(self, user="Ann", mode="inflation"):
-        self.order("start", user=user, mode=mode)
+        self.command("start", user=user, mode=mode)
 
     def watch_until(self, condition):
         while not condition(self.page.now):
             assert self.loop.now_s < 500
-            self.order("here")
+            self.command("here")
         return self.page.now
 
 

@@ -1,27 +1,27 @@
 // A simulation's bench: the patient, the rig, faults and the button, beside the truth.
 
 import { $, fill, make, reporting, whole } from "./dom.js";
-import { order } from "./link.js";
+import { command } from "./link.js";
 
 const STATES = ["idle", "zero", "inflate", "measure-rising", "measure-falling", "service", "vent", "rest", "fault"];
 
 export function wireBench() {
   for (const kind of ["patient", "rig"]) {
-    $(kind).onchange = reporting(() => order(kind, { name: $(kind).value }));
+    $(kind).onchange = reporting(() => command(kind, { name: $(kind).value }));
   }
   $("pressures").onchange = reporting(() => {
     if (!$("pressures").value) return;
-    order("patient", { name: $("pressures").value });
+    command("patient", { name: $("pressures").value });
     $("patient").value = "";
   });
-  $("inject").onclick = reporting(() => order("fault", { name: $("fault-kind").value }));
-  $("mend").onclick = reporting(() => order("mend"));
+  $("inject").onclick = reporting(() => command("fault", { name: $("fault-kind").value }));
+  $("mend").onclick = reporting(() => command("mend"));
 
   // It stays down for as long as it is held, since a click and a hold mean different things.
   const button = $("press");
   let down = false;
   const hold = (wanted) => {
-    if (wanted !== down) order((down = wanted) ? "press" : "release");
+    if (wanted !== down) command((down = wanted) ? "press" : "release");
   };
   const onKey = (wanted) => (event) => {
     if (event.key !== " " && event.key !== "Enter") return;
@@ -32,7 +32,7 @@ export function wireBench() {
   button.onpointerup = button.onpointerleave = button.onpointercancel = button.onblur = () => hold(false);
   button.onkeydown = onKey(true);
   button.onkeyup = onKey(false);
-  button.onclick = ({ detail }) => detail === 0 && order("click"); // a screen reader's
+  button.onclick = ({ detail }) => detail === 0 && command("click"); // a screen reader's
 }
 
 export function offerChoices({ patient, rig, fault }) {

@@ -1,4 +1,4 @@
-// Talking to the cuff: single requests, and the live link that carries orders and news.
+// Talking to the cuff: single requests, and the live link that carries commands and news.
 
 import { complain, recall } from "./dom.js";
 
@@ -30,13 +30,13 @@ export async function ask(route, body = {}) {
 
 let socket = null;
 
-export function order(type, keys = {}) {
+export function command(type, keys = {}) {
   if (socket?.readyState === WebSocket.OPEN) socket.send(JSON.stringify({ type, ...keys }));
 }
 
 // Both ways, for the live link may be down, or dead without knowing it.
 export async function stop() {
-  order("stop");
+  command("stop");
   await ask("stop");
 }
 
@@ -75,7 +75,7 @@ function follow(onOpen, onNews) {
       // In answer to news, not on a timer: a page that cannot see the cuff must not keep it going.
       if (performance.now() - saidHereAt >= HERE_EVERY_MS) {
         saidHereAt = performance.now();
-        order("here");
+        command("here");
       }
       onNews(JSON.parse(data));
     };

@@ -8,7 +8,7 @@ import { showMeasuring, wireMeasuring } from "./measure.js";
 import { showSignal } from "./signal.js";
 import { listUsers, wireUsers } from "./users.js";
 
-// The cuff's bulletin, with the whole cycle's samples in `trace`.
+// The cuff's status, with the whole cycle's samples in `trace`.
 let now = { trace: [] };
 let drawing = false;
 

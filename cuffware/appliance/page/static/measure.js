@@ -1,7 +1,7 @@
 // Start, Stop, and what the cuff has to say: a state, a result or a fault.
 
 import { $, fill, make, marks, reporting, when, whole } from "./dom.js";
-import { order, stop } from "./link.js";
+import { command, stop } from "./link.js";
 import { chosenUser, spoken } from "./users.js";
 
 const DOING = {
@@ -22,7 +22,7 @@ let startedAt = -Infinity;
 export function wireMeasuring() {
   $("start").onclick = reporting(() => {
     if ($("start").ariaDisabled === "true") return;
-    order("start", { mode: $("mode").value, user: chosenUser() });
+    command("start", { mode: $("mode").value, user: chosenUser() });
     startedAt = performance.now();
     location.hash = "measure";
     scrollTo(0, 0);
@@ -32,7 +32,7 @@ export function wireMeasuring() {
     // Esc also closes a list, and a stop makes the next start wait. So not when plainly idle.
     if (key === "Escape" && !(idle && performance.now() - startedAt > START_UNSEEN_MS)) $("stop").click();
   });
-  $("clear").onclick = reporting(() => order("clear"));
+  $("clear").onclick = reporting(() => command("clear"));
   $("acknowledge").onclick = () => acknowledge();
   $("fault").oncancel = () => acknowledge();
 }
@@ -96,6 +96,6 @@ function showFault({ linked, fault, cycle, take_off: takeOff, alarm }) {
 
 function acknowledge() {
   faultRead = $("fault").dataset.subject;
-  order("acknowledge");
+  command("acknowledge");
   $("fault").close();
 }

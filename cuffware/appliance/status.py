@@ -10,10 +10,10 @@ from typing import Any, TypedDict
 PAGE = "the page"
 """How the name of each open page begins, as a host."""
 HEARD = b"\n"
-"""The answer to each bulletin, from which the firmware knows that its reader has not hung."""
+"""The answer to each status, from which the firmware knows that its reader has not hung."""
 
 
-class Shown(TypedDict):
+class ShownResult(TypedDict):
     """A measurement's result, and the words for it."""
 
     cycle: int
@@ -37,7 +37,7 @@ class Pulses(TypedDict):
     envelope: list[tuple[float, float]]
 
 
-class Bulletin(TypedDict, total=False):
+class CuffStatus(TypedDict, total=False):
     board: str
     usual_user: str
     stores: bool
@@ -60,9 +60,9 @@ class Bulletin(TypedDict, total=False):
     """And nobody has acknowledged that."""
     heart_rate: float | None
     samples: list[tuple[float, float]]
-    """Seconds and mmHg, since the bulletin before."""
+    """Seconds and mmHg, since the status before."""
     pulses: Pulses | None
-    result: Shown | None
+    result: ShownResult | None
     choices: dict[str, list[str]]
     """What a simulation's bench offers. Absent on real hardware, as is `world`."""
     world: dict[str, Any]

@@ -3,7 +3,7 @@
 from itertools import count
 from typing import Any
 
-from cuffware.appliance.orders import Choose, Touch
+from cuffware.appliance.commands import BenchAction, BenchChoice
 from cuffware.cuff.monitor import Monitor
 from cuffware.errors import InputError
 from cuffware.options import choice, parse_patient, parse_rig
@@ -16,7 +16,7 @@ _SHORTEST_PRESS_S = 0.1  # any shorter could pass for a bounce
 _FAULT_DELAY_S = 7.0  # into a cycle, by when the cuff is tight
 
 
-class Sandbox:
+class SimulatorBench:
     """Patients and rigs go by name, so that no page can have a file opened."""
 
     def __init__(self, monitor: Monitor, world: World) -> None:
@@ -32,30 +32,30 @@ class Sandbox:
         self._pressing: set[int] = set()
         self._pressed_until_s = 0.0
 
-    def obey(self, order: Choose | Touch) -> None:
+    def obey(self, command: BenchChoice | BenchAction) -> None:
         """Raises InputError."""
-        match order:
-            case Choose(type="fault"):
-                fault = Fault(choice("fault", order.name, Fault))
+        match command:
+            case BenchChoice(type="fault"):
+                fault = Fault(choice("fault", command.name, Fault))
                 if fault not in (*self._waiting, *self._world.faults):
                     self._waiting.append(fault)
-            case Touch(type="click" | "press"):
+            case BenchAction(type="click" | "press"):
                 self._pressed_until_s = self._world.now_s() + _SHORTEST_PRESS_S
-                if order.type == "press":
-                    self._pressing.add(order.page)
-            case Touch(type="release"):
-                self.let_go(order.page)
+                if command.type == "press":
+                    self._pressing.add(command.page)
+            case BenchAction(type="release"):
+                self.let_go(command.page)
             case _ if self._monitor.loop.busy:
                 raise InputError("The cuff is busy. Wait for it to finish, or stop it.")
-            case Choose(type="patient"):
-                patient = parse_patient(order.name, None, next(self._seeds))
+            case BenchChoice(type="patient"):
+                patient = parse_patient(command.name, None, next(self._seeds))
                 self._monitor.refit(patient)
                 self._world.fit(patient)
-            case Choose():
-                name = choice("rig", order.name, self.choices["rig"])
+            case BenchChoice():
+                name = choice("rig", command.name, self.choices["rig"])
                 self._sound_plumbing = parse_rig(name, next(self._seeds)).plumbing()
                 self._mend()
-            case Touch():
+            case BenchAction():
                 self._mend()
 
     def let_go(self, page: int | None = None) -> None:

@@ -7,33 +7,35 @@ from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
 _Name = Annotated[str, Field(max_length=64)]
 
 
-class _Order(BaseModel):
+class _FromPage(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     page: int = 0
     """Which of the open pages it comes from. The page's process fills this in."""
 
 
-class Start(_Order):
+class StartReading(_FromPage):
     type: Literal["start"]
     mode: Literal["inflation", "deflation", "step"]
     user: _Name
 
 
-class Word(_Order):
+class PlainCommand(_FromPage):
     type: Literal["here", "stop", "acknowledge", "clear", "gone"]
 
 
-class Choose(_Order):
-    """For a simulation alone, as is `Touch`."""
+class BenchChoice(_FromPage):
+    """For a simulation alone, as is `BenchAction`."""
 
     type: Literal["patient", "rig", "fault"]
     name: _Name
 
 
-class Touch(_Order):
+class BenchAction(_FromPage):
     type: Literal["click", "press", "release", "mend"]
 
 
-Order = Start | Word | Choose | Touch
-ORDERS: TypeAdapter[Order] = TypeAdapter(Annotated[Order, Field(discriminator="type")])
+PageCommand = StartReading | PlainCommand | BenchChoice | BenchAction
+PAGE_COMMANDS: TypeAdapter[PageCommand] = TypeAdapter(
+    Annotated[PageCommand, Field(discriminator="type")]
+)

@@ -3,7 +3,7 @@
 import time
 
 
-class Allowance:
+class RateLimit:
     def __init__(self, per_s: float, at_once: float) -> None:
         self._per_s, self._at_once = per_s, at_once
         self._left, self._counted_s = at_once, time.monotonic()

@@ -17,7 +17,7 @@ from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from cuffware.appliance import pairings
-from cuffware.appliance.page.allowance import Allowance
+from cuffware.appliance.page.rate_limit import RateLimit
 from cuffware.errors import InputError
 
 STOP = "/api/stop"
@@ -45,7 +45,7 @@ def token_of(scope: Scope) -> str | None:
     return token if scheme == "Bearer" else None
 
 
-class Guard:
+class AccessControl:
     def __init__(self, app: ASGIApp, host: str, needs_pairing: bool) -> None:
         own = socket.gethostname().lower()
         short = own.partition(".")[0]
@@ -53,7 +53,7 @@ class Guard:
         self._names = {"localhost", host.lower()}
         if needs_pairing:
             self._names |= {own, short, f"{short}.local"}
-        self._allowances: OrderedDict[str, Allowance] = OrderedDict()
+        self._rate_limits: OrderedDict[str, RateLimit] = OrderedDict()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
@@ -86,12 +86,12 @@ class Guard:
         return None
 
     async def _unwelcome(self, scope: Scope) -> tuple[int, str] | None:
-        """The allowance is spent only here, so that another site cannot use it up."""
+        """The rate limit is charged only here, so that another site cannot use it up."""
         if not scope["path"].startswith("/api/"):
             return None
         if (token := token_of(scope)) is None:
             return 403, "Only the cuff's own page may ask this."
-        if scope["path"] != STOP and not self._allowance(scope["client"][0]).spend():
+        if scope["path"] != STOP and not self._rate_limit(scope["client"][0]).spend():
             return 429, "Too many requests. Wait a few seconds."
         open_to_all = not self._needs_pairing or scope["path"].startswith("/api/pairing")
         if not (open_to_all or await run_in_threadpool(pairings.is_paired, token)):
@@ -105,9 +105,9 @@ class Guard:
             return name in self._names or bool(ipaddress.ip_address(name))
         return False
 
-    def _allowance(self, client: str) -> Allowance:
-        if client not in self._allowances:
-            self._allowances[client] = Allowance(REQUESTS_PER_S, REQUESTS_AT_ONCE)
-            if len(self._allowances) > _CLIENTS_REMEMBERED:
-                self._allowances.popitem(last=False)
-        return self._allowances[client]
+    def _rate_limit(self, client: str) -> RateLimit:
+        if client not in self._rate_limits:
+            self._rate_limits[client] = RateLimit(REQUESTS_PER_S, REQUESTS_AT_ONCE)
+            if len(self._rate_limits) > _CLIENTS_REMEMBERED:
+                self._rate_limits.popitem(last=False)
+        return self._rate_limits[client]

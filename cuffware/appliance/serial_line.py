@@ -1,4 +1,4 @@
-"""The serial line, as a face of the server."""
+"""The serial line, as a front end of the server."""
 
 from cuffware.appliance.retry import Retry
 from cuffware.appliance.server import Server
@@ -8,7 +8,7 @@ from firmware.link.port import Port
 _REOPEN_EVERY_S = 1.0
 
 
-class SerialFace:
+class SerialLine:
     def __init__(self, server: Server, port: Port) -> None:
         self._server, self._port = server, port
         self._retry = Retry(port.reopen, server.warn, _REOPEN_EVERY_S)
