@@ -6,15 +6,13 @@ import pkgutil
 from abc import abstractmethod
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple, Self, get_args
+from typing import Annotated, Any, ClassVar, NamedTuple, Self, get_args
 
 from pydantic import AfterValidator, BaseModel, Field
 
 from hal.buses import Bus
+from hal.devices import Clock, Ecg, PressureSensor
 from hal.wiring import Section
-
-if TYPE_CHECKING:
-    from hal.interfaces import Clock, Ecg, PressureSensor
 
 _HX710_FAMILY = ("hx710", "hx711", "tm7711", "mps20n0040")  # the last is the modules' bridge
 _NOT_HX710 = (
@@ -28,9 +26,9 @@ _NOT_HX710 = (
 class Inputs(NamedTuple):
     """What an opened converter measures."""
 
-    pressure: "PressureSensor"
-    ecg: "Ecg | None" = None
-    guard: "PressureSensor | None" = None
+    pressure: PressureSensor
+    ecg: Ecg | None = None
+    guard: PressureSensor | None = None
 
 
 class Sensor(Section):
@@ -41,7 +39,7 @@ class Sensor(Section):
     """The top of the sensor's calibrated span."""
 
     @abstractmethod
-    def open(self, bus: Any, clock: "Clock", /) -> Inputs:
+    def open(self, bus: Any, clock: Clock, /) -> Inputs:
         """The driver, on an open `Spi` or `I2c`. The valve is open, and the pump off."""
 
     @property

@@ -3,8 +3,8 @@
 import math
 from statistics import fmean
 
+from hal.devices import Clock, PressureSensor
 from hal.errors import SensorError
-from hal.interfaces import Clock, PressureSensor
 from hal.limits import DEFLATED_MMHG, MAX_EXHAUST_S
 
 WEATHER_MMHG = 45.0  # from the usual pressure: 40 hPa of weather, and 1.25% of a 25 psi range

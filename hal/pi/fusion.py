@@ -12,7 +12,7 @@ from collections.abc import Callable
 
 from pydantic import Field
 
-from hal.interfaces import Clock, PressureSensor
+from hal.devices import Clock, PressureSensor
 from hal.wiring import Section
 
 # About one step of the cuff channel. Beyond it the pulse channel is clipping or broken.

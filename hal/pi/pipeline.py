@@ -3,7 +3,7 @@
 import math
 from typing import Protocol
 
-from hal.interfaces import Clock
+from hal.devices import Clock
 
 _STALE_S = 0.05  # a result left this long no longer says what the pressure is now
 

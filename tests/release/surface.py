@@ -16,7 +16,6 @@ from types import SimpleNamespace
 import typer
 
 import cuffware
-import hal.interfaces
 from cuffware.bench import pytest_plugin
 from cuffware.bench.checks import BENCH
 from cuffware.bench.typed import vocabulary
@@ -29,7 +28,7 @@ from hal.pi.links import I2cLink, SpiLink
 from hal.sensor import sensor_kinds
 from tests.release.using import run_line
 
-_KEPT_MODULES = ("cuffware.bluetooth", "cuffware.diary", "cuffware.files")
+_KEPT_MODULES = ("cuffware.bluetooth", "cuffware.diary", "cuffware.files", "hal.interfaces")
 _KEPT_NAMES = {
     "cuffware.cli": ["main"],
     "cuffware.errors": ["InputError", "LinkError"],
@@ -103,11 +102,6 @@ def names(pages):
     """Each public name, with its arguments and attributes."""
     homes = {"cuffware": cuffware.__all__, **_KEPT_NAMES}
     homes |= {module: import_module(module).__all__ for module in _KEPT_MODULES}
-    homes["hal.interfaces"] = [
-        name
-        for name, value in vars(hal.interfaces).items()
-        if getattr(value, "__module__", None) == "hal.interfaces"
-    ]
     public = {(module, name) for module, own in homes.items() for name in own}
     for module, name in public | set(_imported_by_examples(pages)):
         imported = __import__(module, fromlist=[name])

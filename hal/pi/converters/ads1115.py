@@ -8,8 +8,8 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from hal.devices import Clock
 from hal.errors import SensorError
-from hal.interfaces import Clock
 from hal.pi.analog import AnalogSensor, GuardChannel
 from hal.pi.libraries import I2c
 from hal.pi.links import I2cLink

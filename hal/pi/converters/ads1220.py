@@ -8,7 +8,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from hal.interfaces import Clock
+from hal.devices import Clock
 from hal.pi.analog import AnalogSensor
 from hal.pi.libraries import Spi
 from hal.pi.links import SpiLink

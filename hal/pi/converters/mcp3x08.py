@@ -4,8 +4,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from hal.devices import Clock, PressureSensor
 from hal.errors import SensorError
-from hal.interfaces import Clock, PressureSensor
 from hal.pi.analog import AnalogSensor, GuardChannel
 from hal.pi.fusion import FusedPressure, PulseChannel
 from hal.pi.libraries import Spi

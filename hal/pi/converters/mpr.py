@@ -9,8 +9,8 @@ from typing import Literal
 
 from pydantic import Field
 
+from hal.devices import Clock
 from hal.errors import SensorError
-from hal.interfaces import Clock
 from hal.pi.atmosphere import WEATHER_MMHG, AboveAtmosphere
 from hal.pi.libraries import I2c, Spi
 from hal.pi.links import I2cLink, SpiLink

@@ -13,8 +13,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field, ValidationInfo
 
+from hal.devices import Clock, PressureSensor
 from hal.errors import BoardError, SensorError
-from hal.interfaces import Clock, PressureSensor
 from hal.pi.libraries import I2c, Spi
 from hal.pi.links import I2cLink, SpiLink
 from hal.sensor import I2cSensor, Inputs, Sensor, SpiSensor
