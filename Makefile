@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 DEV_INSTALLED := .venv/dev-installed
 
-.PHONY: run web test hil benchmark lint clean
+.PHONY: run web test test-long hil benchmark lint clean
 
 run: $(INSTALLED)  ## Take a reading from a simulated arm
 	@$(BIN)/cuffware measure $(ARGS)
@@ -12,14 +12,16 @@ web: $(INSTALLED)  ## Open a simulated cuff in a browser
 	@$(BIN)/cuffware serve --web --store $(ARGS) | \
 	{ read -r url && echo "$$url" && { $(BIN)/python -m webbrowser "$$url" >/dev/null 2>&1 & cat; }; }
 
-test: $(DEV_INSTALLED)  ## Run the tests
+test: MARKED := not long
+test-long: MARKED := long
+test test-long: $(DEV_INSTALLED)  ## Run the quick tests, or the statistics and wide searches
 	@# Many tests start a process, and each would compile these again where Python keeps no bytecode.
 	@$(BIN)/python -m compileall -q cuffware firmware hal sim
-	$(BIN)/pytest -n auto --dist loadfile $(ARGS)
+	$(BIN)/pytest -n auto --dist loadfile -m '$(MARKED)' $(ARGS)
 
 hil: $(DEV_INSTALLED)  ## Prove the rig on PORT, or without one a simulated BOARD
 	CUFFWARE_PORT='$(PORT)' CUFFWARE_BOARD='$(BOARD)' CUFFWARE_ON_CAN='$(ON_CAN)' \
-	CUFFWARE_REPORTS=bench-reports $(BIN)/pytest tests/hil --verbose --capture=no $(ARGS)
+	CUFFWARE_REPORTS=bench-reports $(BIN)/pytest tests/hil --timeout=0 --verbose --capture=no $(ARGS)
 
 benchmark: $(DEV_INSTALLED)  ## Measure speed and memory, or with ARGS a campaign or a soak
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -10,4 +10,4 @@ flash: $(INSTALLED)  ## Install the firmware on a Pi over SSH
 # tests' conftest.py, which would hide this user's pip settings.
 test-pi: $(DEV_INSTALLED)  ## Flash an emulated Pi, and watch its pins from outside
 	$(BIN)/pytest tests/pi -o python_files='prove_*.py' --confcutdir=tests/pi \
-	--exitfirst --verbose --capture=no $(ARGS)
+	--timeout=0 --exitfirst --verbose --capture=no $(ARGS)

@@ -10,13 +10,26 @@ settings.load_profile("seeded")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The workers have every core already.
 
 
+def _outside_data(variable, contents):
+    """Other people's data, which the project may not distribute."""
+    if not (folder := os.environ.get(variable)):
+        pytest.skip(f"set {variable} to a folder of {contents}")
+    return Path(folder)
+
+
 @pytest.fixture(scope="session")
 def recordings():
-    """The folder of real recordings, which the project may not distribute."""
-    folder = os.environ.get("CUFFWARE_RECORDINGS")
-    if not folder:
-        pytest.skip("needs real recordings: set CUFFWARE_RECORDINGS to a folder with manifest.csv")
-    return Path(folder)
+    return _outside_data("CUFFWARE_RECORDINGS", "real recordings, with manifest.csv")
+
+
+@pytest.fixture(scope="session")
+def people():
+    return _outside_data("CUFFWARE_PEOPLE", "real people's pressures, with survey.csv")
+
+
+@pytest.fixture(scope="session")
+def cases():
+    return _outside_data("CUFFWARE_CASES", "files as other programs write them")
 
 
 @pytest.fixture(autouse=True)

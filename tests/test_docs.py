@@ -110,7 +110,7 @@ def test_the_examples_run(page, samples, port, tmp_path, monkeypatch):
 @pytest.mark.skipif(not shutil.which("make"), reason="needs make")
 def test_the_make_targets_exist():
     targets = {
-        target for page in PAGES for target in re.findall(r"(?m)(?:^|`)make (\w+)", text(page))
+        target for page in PAGES for target in re.findall(r"(?m)(?:^|`)make ([\w-]+)", text(page))
     }
     assert targets >= {"run", "test", "hil", "flash", "benchmark"}
     subprocess.run(["make", "--dry-run", *targets], cwd=ROOT, check=True, capture_output=True)

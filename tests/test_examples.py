@@ -37,6 +37,7 @@ def test_replay_with_a_fault(example):
     assert "on unasked-rise; the cuff ended at 0 mmHg" in example("replay_with_a_fault.py")
 
 
+@pytest.mark.long
 def test_replay_a_real_arm_with_a_fault(example, recordings):
     output = example("replay_with_a_fault.py", recordings / "bleed-a-01.csv")
     assert "on unasked-rise; the cuff ended at 0 mmHg" in output
