@@ -16,6 +16,9 @@ _STRAY_BYTES = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(0x80, 0x100)
 }
 
+# Two joiners, with which Persian and Sinhala are spelled, and three marks of direction.
+_UNSEEN_LETTERS = "\u200c\u200d\u200e\u200f\u061c"
+
 # Where a spreadsheet could begin a cell, whichever separator it assumes, and find a formula there.
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[-+=@])")
 
@@ -43,7 +46,9 @@ def _characters(raw: bytes) -> str:
 
 def printable(text: str) -> str:
     """With every control character spelled out, so that the text cannot drive a terminal."""
-    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
+    return "".join(
+        char if char.isprintable() or char in _UNSEEN_LETTERS else repr(char)[1:-1] for char in text
+    )
 
 
 def no_formula(text: str) -> str:

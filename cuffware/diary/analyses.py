@@ -33,13 +33,15 @@ def store_analysis(
                 source=Source.FILE,
                 simulated=recording.simulated,
                 board=recording.metadata.get("board", ""),
+                clock_unset=recording.metadata.get("clock_unset") == "true",
                 note=parse_note(Path(path).name),
             )
             new.append((entry, reading.recording))
     if not new:
         return "There is no reading to store."
     with Diary() as diary:
-        that_day = diary.entries(None, when.date(), when.date())
+        day = None if new[0][0].clock_unset else when.date()
+        that_day = diary.entries(None, day, day)
         saved_from_here = "taken_at" in recording.metadata and any(
             entry.taken_at == when and entry.source == Source.CUFF for entry in that_day
         )

@@ -1,27 +1,34 @@
-"""Averages. None mixes two people, or simulated readings with real.
+"""Averages. None mixes two people, or simulated readings with real."""
 
-They count the trusted readings, and those whose only doubt is the rhythm: in fibrillation every
-reading has that doubt, and the cure for it is an average.
-"""
-
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
+from enum import StrEnum
 from statistics import fmean
 
+from cuffware.diary.clock import is_future
 from cuffware.diary.entry import Entry
 
-HOME_SBP_MMHG, HOME_DBP_MMHG = 135, 85  # hypertension, for a mean at home (ESH, NICE)
-_HOURS = {
-    "overall": range(24),
-    "morning": range(4, 12),
-    "evening": (*range(18, 24), *range(4)),  # until bedtime, however late
-}
+HOME_SBP_MMHG, HOME_DBP_MMHG = 135, 85  # hypertension, for a mean at home (ESC 2024, NICE)
+LEAST_READINGS = 12  # for a verdict: two each morning and evening, for three days
+_MORNING_H, _AFTERNOON_H, _EVENING_H = 4, 12, 18  # An evening lasts until bedtime, however late.
+_PERIODS = ("overall", "morning", "evening")
+
+
+class HomeVerdict(StrEnum):
+    """A mean against the home threshold."""
+
+    TOO_FEW = "too-few"
+    BELOW = "below"
+    AT_OR_ABOVE = "at-or-above"
 
 
 @dataclass(frozen=True, slots=True)
 class Average:
+    """Show its means with `whole`."""
+
     user: str
     simulated: bool
     period: str
@@ -31,53 +38,83 @@ class Average:
     sbp: float | None
     dbp: float | None
     heart_rate: float | None
-    irregular: int = 0
+    irregular: int
     """How many of `readings` had an irregular pulse. Any at all must be said beside the numbers."""
+    verdict: HomeVerdict
 
 
 def averages(entries: Iterable[Entry]) -> list[Average]:
-    """One for each period that has a reading."""
+    """One for each period that has a reading. None counts a reading that is dated in the future."""
     diaries = defaultdict(list)
     for entry in entries:
-        if entry.read:
+        if entry.read and (entry.clock_unset or not is_future(entry.taken_at)):
             diaries[entry.user, entry.simulated].append(entry)
-    return [
-        average(within, period)
-        for key in sorted(diaries)
-        for period, hours in _HOURS.items()
-        if (within := [entry for entry in diaries[key] if entry.taken_at.hour in hours])
-    ]
+    every = (average(diaries[key], period, *key) for key in sorted(diaries) for period in _PERIODS)
+    return [each for each in every if each.readings or each.untrusted_left_out]
 
 
-def average(entries: list[Entry], period: str) -> Average:
-    """Of some readings of one person, all real or all simulated."""
-    counted = [entry for entry in entries if entry.trusted or entry.only_irregular]
+def average(readings: Iterable[Entry], period: str, user: str, simulated: bool) -> Average:
+    """Of those among one person's readings that were taken in `period`."""
+    within = [each for each in readings if period == "overall" or period == part_of_day(each)]
+    counted = [entry for entry in within if entry.counts]
+    sbp, dbp = _mean(each.sbp for each in counted), _mean(each.dbp for each in counted)
+    verdict = HomeVerdict.TOO_FEW
+    if sbp and dbp and len(counted) >= LEAST_READINGS:
+        verdict = HomeVerdict.AT_OR_ABOVE if is_high(whole(sbp), whole(dbp)) else HomeVerdict.BELOW
     return Average(
-        user=entries[0].user,
-        simulated=entries[0].simulated,
+        user=user,
+        simulated=simulated,
         period=period,
         readings=len(counted),
-        untrusted_left_out=len(entries) - len(counted),
-        sbp=_mean(entry.sbp for entry in counted),
-        dbp=_mean(entry.dbp for entry in counted),
+        untrusted_left_out=len(within) - len(counted),
+        sbp=sbp,
+        dbp=dbp,
         heart_rate=_mean(entry.heart_rate for entry in counted),
         irregular=sum(not entry.trusted for entry in counted),
+        verdict=verdict,
     )
 
 
-def weeks(entries: Iterable[Entry]) -> dict[date, list[Entry]]:
-    """Each week's entries, under its Monday."""
+def part_of_day(entry: Entry) -> str | None:
+    if entry.clock_unset:
+        return None
+    if _MORNING_H <= (hour := entry.taken_at.hour) < _AFTERNOON_H:
+        return "morning"
+    return "afternoon" if _AFTERNOON_H <= hour < _EVENING_H else "evening"
+
+
+def day_of(entry: Entry) -> date:
+    """A reading at bedtime belongs to that day, even after midnight."""
+    return (entry.taken_at - timedelta(hours=_MORNING_H)).date()
+
+
+def monday_of(entry: Entry) -> date:
+    day = day_of(entry)
+    return day - timedelta(day.weekday())
+
+
+def calendar_weeks(entries: Iterable[Entry]) -> dict[date, list[Entry]]:
+    """The dated entries of each week, under its Monday."""
     found = defaultdict(list)
     for entry in entries:
-        found[entry.taken_at.date() - timedelta(entry.taken_at.weekday())].append(entry)
+        if entry.dated:
+            found[monday_of(entry)].append(entry)
     return dict(sorted(found.items()))
 
 
-def is_high(of: Entry | Average) -> bool:
+def whole(mean: float) -> int:
+    """The one rounding of a mean. A half goes up, as it does by hand."""
+    return math.floor(mean + 0.5)
+
+
+def is_high(sbp: int, dbp: int) -> bool:
     """In whole numbers, as they are shown."""
-    return round(of.sbp or 0) >= HOME_SBP_MMHG or round(of.dbp or 0) >= HOME_DBP_MMHG
+    return sbp >= HOME_SBP_MMHG or dbp >= HOME_DBP_MMHG
 
 
 def _mean(values: Iterable[float | None]) -> float | None:
-    known = [value for value in values if value is not None]
-    return round(fmean(known), 1) if known else None
+    """To a tenth, unless that gives a half: 134.46 must not become 134.5, and then 135."""
+    if not (known := [value for value in values if value is not None]):
+        return None
+    mean = round(fmean(known), 9)  # Only the noise of binary fractions goes.
+    return mean if round(mean, 1) % 1 == 0.5 else round(mean, 1)

@@ -6,6 +6,8 @@ from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from enum import StrEnum
 
+from cuffware.diary.entry import YEARS
+
 
 class Order(StrEnum):
     DAY_FIRST = "day-first"
@@ -14,7 +16,6 @@ class Order(StrEnum):
 
 
 _MOST_CHARACTERS = 200
-_YEARS = range(1971, 2100)
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 _NOON = time(12)  # A day with no time then counts as neither morning nor evening.
 _PARTS_OF_DAY = {
@@ -78,7 +79,7 @@ def parse_moment(text: str, order: Order, zone: tzinfo | None = None) -> datetim
     """
     try:
         moment = _parse(plain(text[:_MOST_CHARACTERS]), order)
-        if moment.year not in _YEARS:
+        if moment.year not in YEARS:
             raise ValueError(text)
         if moment.tzinfo is UTC and not text.endswith("+00:00"):  # an instant, and nobody's clock
             return moment.astimezone(zone)

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
 
+from cuffware.diary import irregular
+from cuffware.diary.clock import is_future
 from cuffware.errors import InputError
 
 DEFAULT_USER = "default"
 _MAX_USER_CHARACTERS = 64
 _MAX_NOTE_CHARACTERS = 1000
-_MOST_UNCERTAINTY_MMHG = 10.0  # Past this, format 1's readings had a doubt that no flag shows.
-IRREGULAR_PULSE = "irregular-pulse"
+_JOINERS = dict.fromkeys(map(ord, "\u200c\u200d"))  # Persian and Sinhala are spelled with them.
+YEARS = range(1971, 2100)  # A clock that was never set is in 1970.
 
 
 class Source(StrEnum):
@@ -53,6 +55,18 @@ class Entry:
     """Another monitor's reading has no `map`, and may have no `heart_rate`."""
     doubts: tuple[str, ...] = ()
     """Empty in an entry from format 1, which did not keep them."""
+    doubt_codes: tuple[str, ...] = ()
+    reason_code: str | None = None
+    """None in an entry from before format 3."""
+    clock_unset: bool = False
+    """It was taken before the clock was set, so `taken_at` is not to be believed."""
+
+    def __post_init__(self) -> None:
+        """Fills in what an earlier diary, export or device does not say."""
+        if not self.trusted:
+            object.__setattr__(self, "doubt_codes", irregular.doubt_codes(self))
+        if self.taken_at.year < YEARS.start:
+            object.__setattr__(self, "clock_unset", True)
 
     @property
     def read(self) -> bool:
@@ -60,13 +74,18 @@ class Entry:
 
     @property
     def only_irregular(self) -> bool:
-        """Whether the rhythm is the one reason for distrust. Averages count such a reading."""
-        if self.trusted or not self.read:
-            return False
-        if self.doubts:
-            return all(doubt.lower().startswith("irregular pulse") for doubt in self.doubts)
-        certain = (self.uncertainty_mmhg or 0) <= _MOST_UNCERTAINTY_MMHG
-        return certain and self.flags == (IRREGULAR_PULSE,)
+        """Whether the rhythm is the one reason for distrust."""
+        return self.counts and not self.trusted
+
+    @property
+    def counts(self) -> bool:
+        """Whether its numbers are good enough for an average."""
+        return irregular.counts(self)
+
+    @property
+    def dated(self) -> bool:
+        """Whether its date can be believed."""
+        return not (self.clock_unset or is_future(self.taken_at))
 
     @property
     def cautions(self) -> list[str]:
@@ -74,9 +93,12 @@ class Entry:
         cautions = ["SIMULATED"] if self.simulated else []
         if not self.read:
             cautions.append(self.status.replace("-", " "))
-        elif not self.trusted:
+        elif not self.counts:
             cautions.append("not trusted")
-        cautions += [flag.replace("-", " ") for flag in self.flags]
+        marks = self.doubt_codes if self.only_irregular else self.flags
+        cautions += [mark.replace("-", " ") for mark in marks]
+        if not self.dated:
+            cautions.append("clock not set" if self.clock_unset else "dated in the future")
         return cautions if self.source == Source.CUFF else [*cautions, _SOURCE_MARKS[self.source]]
 
 
@@ -84,7 +106,8 @@ def parse_user(text: str | None) -> str:
     if text is None:
         return DEFAULT_USER
     name = unicodedata.normalize("NFC", " ".join(text.split()))
-    if not (0 < len(name) <= _MAX_USER_CHARACTERS and name.isprintable()):
+    letters = name.translate(_JOINERS)
+    if not (letters.strip() and letters.isprintable() and len(name) <= _MAX_USER_CHARACTERS):
         raise InputError(
             f"{text[:_MAX_USER_CHARACTERS]!r} cannot be a user's name. "
             f"Give 1 to {_MAX_USER_CHARACTERS} printable characters."

@@ -4,10 +4,11 @@ import re
 from datetime import datetime
 from uuid import uuid4
 
-from cuffware.diary.entry import IRREGULAR_PULSE, Entry, Source, parse_note, parse_user
+from cuffware.diary.entry import Entry, Source, parse_note, parse_user
 from cuffware.errors import InputError
 from cuffware.files import cells
 from cuffware.files.limits import MAX_CELL_CHARACTERS
+from firmware.doubts import Doubt
 
 # Wider than any home monitor's range, so that only a slip of the finger falls outside.
 _RANGES = {"systolic": (40, 300), "diastolic": (20, 250), "pulse": (20, 300)}
@@ -32,7 +33,7 @@ def of_other_monitor(
     if high <= low:
         raise InputError(f"Systolic {high:g} is not above diastolic {low:g}. Correct them.")
     no_pulse = cells.is_missing(pulse) or cells.number(pulse) == 0
-    flags = ("motion",) * moved + (IRREGULAR_PULSE,) * irregular
+    flags = (Doubt.MOTION.value,) * moved + (Doubt.IRREGULAR_PULSE.value,) * irregular
     return Entry(
         id=0,
         uuid=str(uuid4()),
@@ -48,6 +49,7 @@ def of_other_monitor(
         uncertainty_mmhg=None,
         trusted=not flags,
         flags=flags,
+        doubt_codes=flags,
         mode=None,
         estimator=None,
         board="",

@@ -12,6 +12,7 @@ from cuffware.diary.entry import Entry, Source
 from cuffware.errors import InputError
 
 _VITALS = ("sbp", "dbp", "map", "heart_rate")
+AS_JSON = ("flags", "doubts", "doubt_codes", "versions")
 _LARGEST = 1000.0  # beyond any pressure or rate
 
 
@@ -28,7 +29,7 @@ def row_of(entry: Entry) -> dict[str, Any]:
     """Without the number, which the diary gives."""
     row = {column: getattr(entry, column) for column in _PARSERS}
     row["taken_at"] = entry.taken_at.isoformat(timespec="seconds")
-    return row | {column: json.dumps(row[column]) for column in ("flags", "doubts", "versions")}
+    return row | {column: json.dumps(row[column]) for column in AS_JSON}
 
 
 def entries_of(rows: Iterable[sqlite3.Row]) -> tuple[list[Entry], list[str]]:
@@ -104,12 +105,11 @@ def _versions(value: Any) -> dict[str, str]:
 
 _PARSERS: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys(("uuid", "user", "status", "board", "note"), _text),
-    **dict.fromkeys(("reason", "mode", "estimator"), _text_or_none),
+    **dict.fromkeys(("reason", "reason_code", "mode", "estimator"), _text_or_none),
     **dict.fromkeys((*_VITALS, "uncertainty_mmhg"), _number_or_none),
-    **dict.fromkeys(("simulated", "trusted"), _yes_or_no),
+    **dict.fromkeys(("simulated", "trusted", "clock_unset"), _yes_or_no),
     "taken_at": _moment,
-    "flags": _texts,
-    "doubts": _texts,
+    **dict.fromkeys(("flags", "doubts", "doubt_codes"), _texts),
     "source": Source,
     "versions": lambda value: dict(_versions(value)),
 }

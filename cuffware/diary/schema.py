@@ -11,6 +11,9 @@ from cuffware.errors import InputError
 _APPLICATION_ID = int.from_bytes(b"cuff")
 _PATIENCE_S = 20.0  # for another process, so that a long import does not cost a new reading
 
+PLACE = "coalesce(follows, julianday(taken_at))"
+"""An entry's place in time. One whose date is not known comes after those stored before it."""
+
 # Each step makes the next format from the last. A new diary takes them all.
 _STEPS = (
     (
@@ -36,10 +39,34 @@ _STEPS = (
         "CREATE INDEX entries_by_user_and_time ON entries (user, julianday(taken_at))",
         "CREATE INDEX entries_by_uuid ON entries (uuid)",
     ),
+    (
+        # An earlier entry has no codes here. Entry gives it those that its words had.
+        "ALTER TABLE entries ADD COLUMN doubt_codes TEXT NOT NULL DEFAULT '[]'",
+        "ALTER TABLE entries ADD COLUMN reason_code TEXT",
+        "ALTER TABLE entries ADD COLUMN clock_unset INTEGER NOT NULL DEFAULT 0",
+        "ALTER TABLE entries ADD COLUMN follows REAL",  # where a marked entry stands in a list
+        "DROP INDEX entries_by_user_and_time",
+        f"CREATE INDEX entries_by_user_and_place ON entries (user, {PLACE})",
+        """CREATE TABLE stamps (
+            entry INTEGER PRIMARY KEY REFERENCES entries ON DELETE CASCADE,
+            boot TEXT NOT NULL, uptime_s REAL NOT NULL, clock_s REAL NOT NULL
+        )""",
+        "CREATE INDEX stamps_by_boot ON stamps (boot)",
+        """CREATE TABLE told_time (
+            boot TEXT NOT NULL, booted_s REAL NOT NULL, zone TEXT NOT NULL, offset_s REAL NOT NULL
+        )""",
+    ),
 )
 _VERSION = len(_STEPS)
-_FORMAT_1_AS_2 = """
-CREATE TEMP VIEW entries AS SELECT *, 'cuff' AS source, '[]' AS doubts FROM main.entries
+# What an earlier format lacks, for a diary that is read without being upgraded.
+_SINCE_2 = "'[]' AS doubt_codes, NULL AS reason_code, 0 AS clock_unset, NULL AS follows"
+_LACKING = {1: f"'cuff' AS source, '[]' AS doubts, {_SINCE_2}", 2: _SINCE_2}
+_AS_IF_UPGRADED = """
+PRAGMA temp_store = MEMORY;
+CREATE TEMP VIEW entries AS SELECT *, {} FROM main.entries;
+CREATE TEMP VIEW stamps (entry, boot, uptime_s, clock_s) AS SELECT 0, 0, 0, 0 WHERE 0;
+CREATE TEMP VIEW told_time (boot) AS SELECT 0 WHERE 0;
+PRAGMA query_only = ON;
 """
 _SETTINGS = """
 PRAGMA foreign_keys = ON;
@@ -82,9 +109,10 @@ def connect(path: Path) -> sqlite3.Connection:
             if version < _VERSION:
                 _upgrade(database)
         except sqlite3.OperationalError as error:
-            if version != 1 or error.sqlite_errorname == "SQLITE_BUSY":
+            if version not in _LACKING or error.sqlite_errorname == "SQLITE_BUSY":
                 raise
-            database.execute(_FORMAT_1_AS_2)  # On a full or read-only disk it can still be read.
+            # On a full or read-only disk it can still be read.
+            database.executescript(_AS_IF_UPGRADED.format(_LACKING[version]))
         # Or one stray byte would end the whole query.
         database.text_factory = lambda raw: raw.decode(errors="replace")
         database.row_factory = sqlite3.Row

@@ -9,14 +9,15 @@ from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
 from cuffware.diary.entry import Entry, Source, parse_user
+from cuffware.diary.irregular import doubt_codes
 
 if TYPE_CHECKING:  # They bring scipy, which a listing can do without.
     from cuffware.results import Measurement
     from firmware.reading import Reading
 
 _COPIED = (
-    *("status", "reason", "sbp", "dbp", "map", "heart_rate", "uncertainty_mmhg"),
-    *("trusted", "flags", "mode", "estimator"),
+    *("status", "reason", "reason_code", "sbp", "dbp", "map", "heart_rate", "uncertainty_mmhg"),
+    *("trusted", "flags", "doubts", "mode", "estimator"),
 )
 _PACKAGES = ("cuffware", "numpy", "scipy")  # those that a reading's digits depend on
 
@@ -32,7 +33,7 @@ def of_reading(reading: Reading, user: str | None, when: datetime | None, **rest
         user=parse_user(user),
         taken_at=with_offset(when or datetime.now()),
         versions=dict(_versions()),
-        doubts=_doubts(reading),
+        doubt_codes=doubt_codes(reading),
         **{name: getattr(reading, name) for name in _COPIED},
         **rest,
     )
@@ -41,14 +42,6 @@ def of_reading(reading: Reading, user: str | None, when: datetime | None, **rest
 def with_offset(when: datetime) -> datetime:
     """A time that names no zone is on this machine's clock."""
     return when if when.tzinfo else when.astimezone()
-
-
-def _doubts(reading: Reading) -> tuple[str, ...]:
-    if reading.doubts or reading.trusted or reading.sbp is None:
-        return reading.doubts
-    from firmware.trust import doubts_in_brief  # A device of the first release sends no sentences.
-
-    return tuple(doubts_in_brief(reading))
 
 
 @cache

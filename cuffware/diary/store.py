@@ -6,16 +6,19 @@ import json
 import sqlite3
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from datetime import date, datetime
+from contextlib import contextmanager, suppress
+from dataclasses import astuple, replace
+from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 from uuid import uuid4
 
-from cuffware.diary import schema, sources
-from cuffware.diary.entry import Entry, parse_note, parse_user
+from cuffware.diary import clock, dating, irregular, schema, sources
+from cuffware.diary.entry import YEARS, Entry, parse_note, parse_user
 from cuffware.diary.folder import data_folder
 from cuffware.diary.rows import COLUMNS, entries_of, entry_of, row_of
+from cuffware.diary.schema import PLACE
+from cuffware.diary.week import DAYS, Week, week_of
 from cuffware.errors import InputError
 
 if TYPE_CHECKING:  # They bring scipy and numpy, which a listing can do without.
@@ -24,12 +27,13 @@ if TYPE_CHECKING:  # They bring scipy and numpy, which a listing can do without.
 
 # One statement, so that of two processes with the same reading only one stores it.
 _INSERT = f"""
-INSERT INTO entries ({", ".join(COLUMNS)}) SELECT :{", :".join(COLUMNS)}
+INSERT INTO entries ({", ".join(COLUMNS)}, follows) SELECT :{", :".join(COLUMNS)},
+CASE WHEN :clock_unset THEN (SELECT max({PLACE}) FROM entries WHERE user = :user) END
 WHERE NOT EXISTS (SELECT 1 FROM entries WHERE uuid = :uuid)
 """
 # An entry whose time cannot be read is in every period, so that its damage is told.
 _WITHIN = "(substr(taken_at, 1, 10) BETWEEN ? AND ? OR julianday(taken_at) IS NULL)"
-_NEWEST = "ORDER BY julianday(taken_at) DESC, id DESC LIMIT ? OFFSET ?"
+_NEWEST = f"ORDER BY {PLACE} DESC, id DESC LIMIT ? OFFSET ?"
 # It hops through the index from one name to the next, where DISTINCT would read every entry.
 _USERS = """
 WITH RECURSIVE users (name) AS (
@@ -48,6 +52,9 @@ class Diary:
             self.path = Path(path) if path else data_folder() / "diary.sqlite"
         with schema.explained(self.path):
             self._database = schema.connect(self.path)
+        self._corrected: list[int] = []
+        with suppress(InputError), self._transaction() as database:  # A full disk is still read.
+            self._corrected = dating.correct(database)
 
     def __enter__(self) -> Self:
         return self
@@ -59,22 +66,40 @@ class Diary:
         self, measurement: Measurement, user: str | None = None, taken_at: datetime | None = None
     ) -> int:
         """Store a measurement, taken now unless told otherwise, and give its number."""
-        entry = sources.measured(measurement, str(uuid4()), user, taken_at)
-        (number,) = self.merge([(entry, measurement.recording)])
+        if taken_at is None:
+            (number,) = self._add(measurement, str(uuid4()), user, clock.stamp())
+        else:
+            entry = sources.measured(measurement, str(uuid4()), user, taken_at)
+            (number,) = self.merge([(entry, measurement.recording)])
         return number
 
     def merge(self, entries: Iterable[tuple[Entry, Recording | None]]) -> list[int]:
         """Store each entry whose `uuid` is new here, all or none. Gives their new numbers."""
-        numbers, names = [], {user.casefold(): user for user in self.users()}
+        return self._store(entries)
+
+    def now(self) -> datetime | None:
+        """The date that a reading would get now, or None while the clock is not set."""
         with self._transaction() as database:
-            for entry, recording in entries:
-                user = names.setdefault(entry.user.casefold(), entry.user)
-                inserted = database.execute(_INSERT, row_of(entry) | {"user": user})
-                if inserted.rowcount and inserted.lastrowid:
-                    numbers.append(inserted.lastrowid)
-                    if recording:
-                        _attach(recording, inserted.lastrowid, database)
-        return numbers
+            return dating.date_of(clock.stamp(), database)
+
+    def set_clock(self, now: datetime) -> list[int]:
+        """Date readings by this time and its zone until the machine restarts.
+
+        Those that were marked since it started are corrected. Gives their numbers.
+        """
+        now = _a_time(now)
+        with self._transaction() as database:
+            dating.tell(now, database)
+            return dating.correct(database)
+
+    def redate(self, number: int, taken_at: datetime) -> None:
+        """Say when an entry was really taken."""
+        if clock.is_future(taken_at := _a_time(taken_at)):
+            raise InputError(f"{taken_at:%Y-%m-%d} is in the future. Check the date.")
+        number = self.entry(number).id
+        with self._transaction() as database:
+            dating.redate(number, taken_at, database)
+            database.execute("DELETE FROM stamps WHERE entry = ?", (number,))
 
     def users(self) -> list[str]:
         with self._transaction() as database:
@@ -90,11 +115,23 @@ class Diary:
     ) -> list[Entry]:
         """One user's entries or everyone's, oldest first. Both days are included.
 
+        An entry that is marked `clock_unset` is of no day, so `since` or `until` leaves it out.
         An entry that is damaged is left out, and `on_damage` is told of it in a sentence.
         """
         days = (str(since or date.min), str(until or date.max))
-        entries = self._select(user, f"{_WITHIN} ORDER BY id", days, on_damage)
-        return sorted(entries, key=lambda entry: entry.taken_at.timestamp())
+        entries = self._select(user, f"{_WITHIN} ORDER BY {PLACE}, id", days, on_damage)
+        return [each for each in entries if not each.clock_unset] if since or until else entries
+
+    def week(
+        self, user: str | None, first_day: date, *, on_damage: Callable[[str], None] = warnings.warn
+    ) -> Week:
+        """One user's seven days from `first_day`, and their averages without that day."""
+        if first_day > date.max - timedelta(DAYS):
+            raise InputError(f"There is no week from {first_day}. Check the year.")
+        user = self._known_as(user)
+        # With the small hours of the eighth day, which end the seventh's evening.
+        entries = self.entries(user, first_day, first_day + timedelta(DAYS), on_damage=on_damage)
+        return week_of(entries, user, first_day)
 
     def newest(
         self,
@@ -108,6 +145,13 @@ class Diary:
         page = [min(max(each, 0), _MOST_ROWS) for each in (count, skip)]
         return self._select(user, f"1 {_NEWEST}", page, on_damage)
 
+    def often_irregular(self, user: str | None, *, simulated: bool = False) -> bool:
+        """Whether this user's newest readings have an irregular pulse again and again."""
+        clause = f"simulated = ? AND sbp NOTNULL {_NEWEST}"
+        values = (simulated, irregular.RECENT_READINGS, 0)
+        recent = self._select(parse_user(user), clause, values, lambda _: None)
+        return irregular.often_irregular(recent)
+
     def entry(self, number: int) -> Entry:
         return entry_of(self._row(number))
 
@@ -120,6 +164,7 @@ class Diary:
         if row is None:
             raise InputError(f"Entry {number} came without a recording. Only its numbers are kept.")
         marks = {"simulated": str(entry.simulated).lower(), "taken_at": entry.taken_at.isoformat()}
+        marks |= {"clock_unset": "true"} if entry.clock_unset else {}
         return samples.unpack(row["samples"], row["metadata"], marks)
 
     def annotate(self, number: int, note: str) -> None:
@@ -139,6 +184,31 @@ class Diary:
         known = [(self._row(number)["id"],) for number in numbers]
         with self._transaction() as database:
             database.executemany("DELETE FROM entries WHERE id = ?", known)
+
+    def _add(
+        self, measurement: Measurement, uuid: str, user: str | None, stamp: clock.Stamp
+    ) -> list[int]:
+        with self._transaction() as database:
+            when = dating.date_of(stamp, database)
+        entry = sources.measured(measurement, uuid, user, when or stamp.dated(stamp.booted_s))
+        return self._store([(replace(entry, clock_unset=not when), measurement.recording)], stamp)
+
+    def _store(
+        self, entries: Iterable[tuple[Entry, Recording | None]], stamp: clock.Stamp | None = None
+    ) -> list[int]:
+        numbers, names = [], {user.casefold(): user for user in self.users()}
+        with self._transaction() as database:
+            for entry, recording in entries:
+                user = names.setdefault(entry.user.casefold(), entry.user)
+                inserted = database.execute(_INSERT, row_of(entry) | {"user": user})
+                if inserted.rowcount and (number := inserted.lastrowid):
+                    numbers.append(number)
+                    if recording:
+                        _attach(recording, number, database)
+                    if stamp:
+                        values = (number, *astuple(stamp))
+                        database.execute("INSERT INTO stamps VALUES (?, ?, ?, ?)", values)
+        return numbers
 
     def _select(
         self,
@@ -183,15 +253,7 @@ def _attach(recording: Recording, number: int, database: sqlite3.Connection) -> 
     database.execute("INSERT INTO recordings VALUES (?, ?, ?)", values)
 
 
-def keep(measurement: Measurement, user: str | None = None) -> str | None:
-    """Store a measurement in the user's own diary, unless it is there already.
-
-    Never raises: a failure comes back in words.
-    """
-    try:
-        entry = sources.measured(measurement, measurement.uuid, user, None)
-        with Diary() as diary:
-            diary.merge([(entry, measurement.recording)])
-    except Exception as error:  # Nothing here may cost the user the reading on screen.
-        return f"The reading was not stored. {error}"
-    return None
+def _a_time(moment: datetime) -> datetime:
+    if moment.year not in YEARS:
+        raise InputError(f"The year cannot be {moment.year}. Check the date.")
+    return sources.with_offset(moment)

@@ -2,6 +2,7 @@
 
 import io
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
@@ -23,6 +24,7 @@ _LAST_LINE = _HEIGHT - _MARGIN - 14  # The footer goes below it.
 _LEADING, _GUTTER, _ROW_PADDING = 1.4, 10.0, 2.0
 _LEAST_TABLE = 70.0  # so that a heading is never the last thing on its page
 _MOST_LINES = 50  # A taller row would not fit on a page, so it is cut in two.
+_RIGHT_TO_LEFT = "\u200f"  # It begins each line of an Arabic or Hebrew paragraph.
 MEASURE = _WIDTH - 2 * _MARGIN
 
 
@@ -40,7 +42,7 @@ Cell = str | tuple[str, Style]
 
 
 @dataclass(frozen=True, slots=True)
-class Column:
+class TableColumn:
     name: str
     width: float
     right: bool = False
@@ -65,14 +67,14 @@ class Pages:
     def paragraph(self, text: str, style: Style = BODY, *, after: float = 3) -> None:
         lines = self._wrapped(text, style, MEASURE)
         self._make_room(len(lines) * style.size * _LEADING)
-        self._y = self._set(lines, style, _MARGIN) + after
+        self._y = self._set(lines, style, _MARGIN, MEASURE) + after
 
     def heading(self, text: str) -> None:
         self._y += 10
         self._make_room(_LEAST_TABLE)
         self.paragraph(text, _HEADING)
 
-    def table(self, columns: Sequence[Column], rows: Iterable[Sequence[Cell]]) -> None:
+    def table(self, columns: Sequence[TableColumn], rows: Iterable[Sequence[Cell]]) -> None:
         """It runs on to further pages, and repeats its header on each."""
         self._header(columns)
         for row in rows:
@@ -98,14 +100,14 @@ class Pages:
                 self._pages, self._y = [page], _LAST_LINE + 10
                 lines = [f"{title}. Page {number} of {len(written)}.", footer]
                 wrapped = [part for line in lines for part in self._wrapped(line, SMALL, MEASURE)]
-                self._set(wrapped, SMALL, _MARGIN)
+                self._set(wrapped, SMALL, _MARGIN, MEASURE)
                 pdf.savefig(_drawn(page), dpi=200)
         return content.getvalue()
 
-    def _header(self, columns: Sequence[Column]) -> None:
+    def _header(self, columns: Sequence[TableColumn]) -> None:
         self._row(columns, [(column.name, BOLD) for column in columns], "black")
 
-    def _row(self, columns: Sequence[Column], row: Sequence[Cell], rule: str) -> None:
+    def _row(self, columns: Sequence[TableColumn], row: Sequence[Cell], rule: str) -> None:
         cells = [(cell, BODY) if isinstance(cell, str) else cell for cell in row]
         blocks = [
             (self._wrapped(text, style, column.width - _GUTTER), style)
@@ -116,14 +118,14 @@ class Pages:
             self._set_row(columns, part, rule)
 
     def _set_row(
-        self, columns: Sequence[Column], blocks: Sequence[tuple[list[str], Style]], rule: str
+        self, columns: Sequence[TableColumn], blocks: Sequence[tuple[list[str], Style]], rule: str
     ) -> None:
         height = max(len(lines) * style.size * _LEADING for lines, style in blocks) + _ROW_PADDING
         if self._make_room(height):
             self._header(columns)
         x = _MARGIN
         for column, (lines, style) in zip(columns, blocks, strict=True):
-            self._set(lines, style, x + column.right * (column.width - _GUTTER), right=column.right)
+            self._set(lines, style, x, column.width - _GUTTER, right=column.right)
             x += column.width
         self._y += height
         self._pages[-1].rules.append((self._y - _ROW_PADDING / 2, rule))
@@ -135,10 +137,13 @@ class Pages:
             self._y = _MARGIN
         return full
 
-    def _set(self, lines: Sequence[str], style: Style, x: float, *, right: bool = False) -> float:
+    def _set(
+        self, lines: Sequence[str], style: Style, x: float, width: float, *, right: bool = False
+    ) -> float:
         y = self._y
         for line in lines:
-            left = x - self._width(line, style) if right else x
+            flush_right = right or line.startswith(_RIGHT_TO_LEFT)
+            left = x + width - self._width(line, style) if flush_right else x
             self._pages[-1].texts.append(
                 (left, y + style.size, line, self._font(style), style.colour)
             )
@@ -146,6 +151,10 @@ class Pages:
         return y
 
     def _wrapped(self, text: str, style: Style, width: float) -> list[str]:
+        """The text's own line breaks stay."""
+        return [line for part in text.splitlines() for line in self._filled(part, style, width)]
+
+    def _filled(self, text: str, style: Style, width: float) -> list[str]:
         lines, used = list[str](), width
         for word in self._words(self._fonts.drawable(text), style, width):
             if not lines or used + self._width(word, style) > width:
@@ -153,7 +162,8 @@ class Pages:
                 used = 0
             lines[-1] += word
             used += self._width(word, style)
-        return [line.strip() for line in lines]
+        mark = _RIGHT_TO_LEFT * _runs_right_to_left(text)
+        return [mark + line.strip() for line in lines] or [""]
 
     def _words(self, text: str, style: Style, width: float) -> Iterator[str]:
         """Each with the space before it. One that is wider than the line comes letter by letter."""
@@ -182,6 +192,12 @@ class _Texts(Artist):
             pen.set_foreground(colour)
             renderer.draw_text(pen, x, _HEIGHT - y, text, font, 0)
         pen.restore()
+
+
+def _runs_right_to_left(paragraph: str) -> bool:
+    """Its first letter decides, as in Unicode's bidirectional algorithm."""
+    classes = map(unicodedata.bidirectional, paragraph)
+    return next((each for each in classes if each in ("L", "R", "AL")), "L") != "L"
 
 
 def _blank() -> Figure:

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from cuffware.diary import Entry
-from cuffware.diary.averages import HOME_DBP_MMHG, HOME_SBP_MMHG, average, weeks
+from cuffware.diary.averages import HOME_DBP_MMHG, HOME_SBP_MMHG, average, calendar_weeks
 from cuffware.figures.canvas import BLUE, GREEN, GREY, RED, label
 
 CAVEAT = "Kept with cuffware, a research prototype. It is not a validated medical device."
@@ -21,7 +21,9 @@ _CROWD = 300  # readings, past which each is drawn small
 _MOST_AS_SHAPES = 5000  # Past this they are drawn as pixels, to keep the file small.
 
 
-def draw_trend(pressure: Axes, pulse: Axes, readings: Sequence[Entry], *, size: float) -> None:
+def draw_trend(
+    pressure: Axes, pulse: Axes, readings: Sequence[Entry], *, size: float, legend_columns: int = 8
+) -> None:
     """`size` is that of the lettering, in points."""
     series = ((pressure, "sbp", RED), (pressure, "dbp", BLUE), (pulse, "heart_rate", GREEN))
     legend = [
@@ -43,10 +45,10 @@ def draw_trend(pressure: Axes, pulse: Axes, readings: Sequence[Entry], *, size: 
                 alpha=0.7 if len(readings) < _CROWD else 0.35,
                 rasterized=len(chosen) > _MOST_AS_SHAPES,
             )
-    if real := weeks(entry for entry in readings if not entry.simulated):
+    if real := calendar_weeks(entry for entry in readings if not entry.simulated):
         legend.append(Line2D([], [], color=GREY, label="weekly mean"))
         starts = np.array([_local_time(datetime(*day.timetuple()[:3])) for day in real])
-        means = [average(week, "overall") for week in real.values()]
+        means = [average(week, "overall", week[0].user, False) for week in real.values()]
         for axes, vital, colour in series:
             values = np.array([getattr(mean, vital) for mean in means], dtype=float)
             axes.hlines(values, starts, starts + _WEEK, color=colour, linewidth=1.5, zorder=3)
@@ -57,7 +59,7 @@ def draw_trend(pressure: Axes, pulse: Axes, readings: Sequence[Entry], *, size: 
         handles=[*legend, line],
         loc="lower center",
         bbox_to_anchor=(0.5, 1),
-        ncols=len(legend) + 1,
+        ncols=legend_columns,
         frameon=False,
         fontsize=size,
         handlelength=1.2,
@@ -71,8 +73,10 @@ def _dress(pressure: Axes, pulse: Axes, days: Sequence[np.datetime64], size: flo
     pulse.sharex(pressure)
     pressure.tick_params(labelbottom=False)
     pressure.xaxis.get_offset_text().set_visible(False)
-    pulse.set(xlim=(min(days) - _MARGIN, max(days) + _MARGIN))
-    locator = AutoDateLocator()  # type: ignore[no-untyped-call]
+    margin = max(_MARGIN, (max(days) - min(days)) / 25)  # so that no dot or date is cut
+    pulse.set(xlim=(min(days) - margin, max(days) + margin))
+    pulse.margins(y=0.15)
+    locator = AutoDateLocator(minticks=3, maxticks=7)  # type: ignore[no-untyped-call]
     pulse.xaxis.set_major_locator(locator)
     pulse.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
     pulse.xaxis.get_offset_text().set_fontsize(size)

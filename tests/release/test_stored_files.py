@@ -47,7 +47,9 @@ def includes(now, then):
 
 
 def averages():
-    return list(map(json.loads, run_line("history --averages --json")[1].splitlines()))
+    """To a tenth, as 0.2.0 gave them. It gave 80.45 as 80.5, which then rounds the wrong way."""
+    lines = run_line("history --averages --json")[1].splitlines()
+    return [json.loads(line, parse_float=lambda text: round(float(text), 1)) for line in lines]
 
 
 def assert_whole(recording, held):

@@ -18,11 +18,14 @@ from cuffware.errors import InputError
 from cuffware.figures import FIGURE_SUFFIXES
 
 if TYPE_CHECKING:
-    from cuffware.diary import Entry
+    from cuffware.diary import Diary, Entry
+    from cuffware.diary.week import Week
 
 history = typer.Typer(name="history", rich_markup_mode=None)
 history.command("add")(history_adding.add)
 history.command("import")(history_adding.import_)
+history.command("redate")(history_adding.redate)
+history.command("set-clock")(history_adding.set_clock)
 
 _Number = Annotated[int, typer.Argument(metavar="ID", help="The entry's number in the list.")]
 
@@ -35,6 +38,10 @@ def _list(
     ] = None,
     since: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="The first day.")] = None,
     until: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="The last day.")] = None,
+    week: Annotated[
+        str | None,
+        typer.Option(metavar="YYYY-MM-DD", help="The doctor's week: the seven days from this one."),
+    ] = None,
     averages: Annotated[bool, typer.Option("--averages", help="Give only the averages.")] = False,
     plot: Annotated[
         Path | None,
@@ -46,13 +53,26 @@ def _list(
     json: flags.Json = False,
 ) -> None:
     """List, average, draw and export the diary."""
+    from cuffware.cli.terminal.diary import if_unknown, say_diary, say_week
+
     if command := context.invoked_subcommand:
         if any(context.params.values()):
             if command in ("add", "import"):
                 raise InputError(f"Put the options after 'history {command}'.")
-            raise InputError(f"'history {command}' goes by ID. Leave out the options before it.")
+            what = "is for every user" if command == "set-clock" else "goes by ID"
+            raise InputError(f"'history {command}' {what}. Leave out the options before it.")
         return
-    entries, damage, stranger = _select(user, _day("--since", since), _day("--until", until))
+    if week and (since or until):
+        raise InputError("--week is a period of its own. Leave out --since and --until.")
+    damage: list[str] = []
+    with cuffware.Diary() as diary:
+        if first_day := _day("--week", week):
+            weeks = _weeks(diary, user, first_day, damage)
+            entries = [entry for each in weeks for entry in each.readings]
+        else:
+            weeks = []
+            entries = _period(diary, user, _day("--since", since), _day("--until", until), damage)
+        stranger = if_unknown(user, diary.users())
     if stranger and (plot or export):
         raise InputError(stranger)
     if stranger:
@@ -60,15 +80,18 @@ def _list(
     for problem in damage:
         warn(problem)
     if plot or export:
-        _write(entries, plot, export)
+        _write(entries, weeks, plot, export)
     if json:
-        _say_as_json(entries, only_averages=averages)
+        _say_as_json(entries, weeks, only_averages=averages)
     elif plot or export:
         say(f"Wrote {' and '.join(str(path) for path in (plot, export) if path)}.")
+    elif weeks:
+        for each in weeks:
+            say_week(each, only_averages=averages)
     elif entries:
-        from cuffware.cli.terminal.diary import say_diary
-
         say_diary(entries, only_averages=averages)
+    elif not stranger and (week or since or until):
+        say("No readings are dated in that period.")
     elif not stranger:
         say("No entries. Real readings are stored as they are taken, and simulated with --store.")
     raise typer.Exit(2 if damage else 0)
@@ -167,35 +190,43 @@ def _day(option: str, text: str | None) -> date | None:
         raise InputError(f"{option} {text!r} is not a day. Write it as 2025-03-31.") from None
 
 
-def _select(
-    user: str | None, since: date | None, until: date | None
-) -> "tuple[list[Entry], list[str], str | None]":
-    """The entries, a line on each that is damaged, and a line if the user is not known."""
-    from cuffware.cli.terminal.diary import if_unknown
-
+def _period(
+    diary: "Diary", user: str | None, since: date | None, until: date | None, damage: list[str]
+) -> "list[Entry]":
     if since and until and since > until:
         raise InputError(f"--since {since} is after --until {until}. Swap them.")
-    damage: list[str] = []
-    with cuffware.Diary() as diary:
-        entries = diary.entries(user, since, until, on_damage=damage.append)
-        return entries, damage, if_unknown(user, diary.users())
+    return diary.entries(user, since, until, on_damage=damage.append)
 
 
-def _say_as_json(entries: "list[Entry]", *, only_averages: bool) -> None:
+def _weeks(diary: "Diary", user: str | None, first_day: date, damage: list[str]) -> "list[Week]":
+    """Of each user who has a reading in it."""
+    users = diary.users() if user is None else [user]
+    weeks = (diary.week(each, first_day, on_damage=damage.append) for each in users)
+    return [week for week in weeks if week.readings]
+
+
+def _say_as_json(entries: "list[Entry]", weeks: "list[Week]", *, only_averages: bool) -> None:
     from cuffware.diary.averages import averages
-    from cuffware.diary.export.plain import as_record
+    from cuffware.diary.export.plain import as_record, week_as_record
 
-    for record in map(asdict, averages(entries)) if only_averages else map(as_record, entries):
+    if only_averages:
+        means = [each for week in weeks for each in week.averages] if weeks else averages(entries)
+        records = list(map(asdict, means))
+    else:
+        records = list(map(week_as_record, weeks) if weeks else map(as_record, entries))
+    for record in records:
         say_json(record)
 
 
-def _write(entries: "list[Entry]", plot: Path | None, export: Path | None) -> None:
+def _write(
+    entries: "list[Entry]", weeks: "list[Week]", plot: Path | None, export: Path | None
+) -> None:
     from cuffware.cli.terminal.saving import say_if_kept
     from cuffware.diary.export import write_entries
     from cuffware.files import check_writable
 
     if not any(entry.read for entry in entries):
-        raise InputError("There are no readings to write. Check --user, --since and --until.")
+        raise InputError("There are no readings to write. Check --user and the period.")
     if len(users := sorted({entry.user for entry in entries})) > 1:
         raise InputError(f"A file is for one person. Choose with --user: {', '.join(users)}.")
     if plot:
@@ -206,7 +237,7 @@ def _write(entries: "list[Entry]", plot: Path | None, export: Path | None) -> No
         if plot:
             from cuffware.figures.trend import plot_trend
 
-            for warning in plot_trend(entries, plot):
+            for warning in plot_trend(entries, plot, *weeks):
                 warn(warning)
 
 

@@ -1,9 +1,9 @@
-"""`cuffware history add` and `import`: readings from other monitors."""
+"""The subcommands of `cuffware history` that take in readings or dates."""
 
 import re
 import sys
 from collections.abc import Mapping
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -15,6 +15,7 @@ from cuffware.cli.terminal.text import say, warn
 from cuffware.errors import InputError
 
 if TYPE_CHECKING:
+    from cuffware.diary import Diary
     from cuffware.diary.date_order import Written
     from cuffware.diary.dates import Order
     from cuffware.diary.importing import Imported
@@ -48,16 +49,18 @@ def add(
     from cuffware.diary.entry import Source
     from cuffware.diary.other_monitors import of_other_monitor, split_pressure
 
-    entry = of_other_monitor(
-        *split_pressure(_one_pressure(pressure)),
-        pulse or "",
-        _moment(at, _order(dates)),
-        user=user,
-        source=Source.MANUAL,
-        note=note,
-        irregular=irregular,
-    )
+    sbp, dbp = split_pressure(_one_pressure(pressure))
     with cuffware.Diary() as diary:
+        entry = of_other_monitor(
+            sbp,
+            dbp,
+            pulse or "",
+            _moment("--at", at, _order(dates), diary),
+            user=user,
+            source=Source.MANUAL,
+            note=note,
+            irregular=irregular,
+        )
         known = diary.users()
         entry = diary.entry(*diary.merge([(entry, None)]))
     say(f"User {entry.user}", bold=True)
@@ -92,6 +95,35 @@ def import_(
     _say_imported(imported)
     if imported.numbers:
         say_if_new(user, known)
+
+
+def redate(
+    number: Annotated[int, typer.Argument(metavar="ID", help="The entry's number in the list.")],
+    when: Annotated[str, typer.Argument(metavar="WHEN", help="Such as '3 Feb 2025 7:05 pm'.")],
+    dates: _Dates = None,
+) -> None:
+    """Say when an entry was really taken."""
+    from cuffware.cli.terminal.diary import say_entry
+
+    with cuffware.Diary() as diary:
+        diary.redate(number, _moment("WHEN", when, _order(dates), diary))
+        say_entry(diary.entry(number))
+
+
+def set_clock(
+    when: Annotated[str, typer.Argument(metavar="NOW", help="Such as '3 Feb 2025 7:05 pm'.")],
+    dates: _Dates = None,
+) -> None:
+    """Tell the diary the time, on a Pi that has no network. It holds until the Pi restarts."""
+    from cuffware.cli.terminal.diary import say_entry
+    from cuffware.diary.date_order import Written, moments
+
+    (now,) = moments([Written("NOW", when)], _order(dates), _ask)
+    with cuffware.Diary() as diary:
+        corrected = diary.set_clock(now)
+        say(f"The diary takes it to be {now:%Y-%m-%d %H:%M}. Entries corrected: {len(corrected)}.")
+        for number in corrected:
+            say_entry(diary.entry(number))
 
 
 def _one_pressure(words: list[str]) -> str:
@@ -138,20 +170,25 @@ def _order(text: str | None) -> "Order | None":
         raise InputError(f"--dates {text!r} is not an order. Give {', '.join(Order)}.") from None
 
 
-def _moment(text: str | None, order: "Order | None") -> datetime:
+def _moment(option: str, text: str | None, order: "Order | None", diary: "Diary") -> datetime:
+    from cuffware.diary.clock import is_future
     from cuffware.diary.date_order import Written, moments
 
-    now = datetime.now().astimezone()
+    def now() -> datetime:
+        if known := diary.now():
+            return known
+        raise InputError(f"This machine's clock is not set. Give {option} the date and the time.")
+
     if text is None:
-        return now
+        return now()
     word, _, clock = text.strip().lower().partition(" ")
     if word in _DAYS_AGO:
-        text = f"{date.today() - timedelta(_DAYS_AGO[word])} {clock}"
+        text = f"{now().date() - timedelta(_DAYS_AGO[word])} {clock}"
     elif re.fullmatch(r"\d\d?(:\d\d){0,2} ?([ap]\.?m\.?)?", text.strip().lower()):
-        text = f"{date.today()} {text}"
-    (moment,) = moments([Written("--at", text)], order, _ask)
-    if moment > now + timedelta(days=1):
-        raise InputError(f"--at {text!r} is in the future. Check it, and this machine's clock.")
+        text = f"{now().date()} {text}"
+    (moment,) = moments([Written(option, text)], order, _ask)
+    if is_future(moment):
+        raise InputError(f"{option} {text!r} is in the future. Check it, and this machine's clock.")
     return moment
 
 

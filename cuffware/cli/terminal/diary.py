@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from cuffware.cli.terminal.text import say
 from cuffware.diary import Entry, parse_user
-from cuffware.diary.listing import average_lines, entry_line
+from cuffware.diary.listing import average_lines, entry_lines, week_lines
+from cuffware.diary.week import Week
 
 
 def if_unknown(user: str | None, known: Sequence[str]) -> str | None:
@@ -26,7 +27,14 @@ def _is_new(user: str | None, known: Sequence[str]) -> bool:
 
 
 def say_entry(entry: Entry) -> None:
-    say(entry_line(entry), colour="yellow" if entry.cautions else None)
+    for line in entry_lines(entry):
+        say(line, colour="yellow" if entry.cautions else None)
+
+
+def say_week(week: Week, *, only_averages: bool) -> None:
+    say(f"User {week.user}{', SIMULATED' if week.simulated else ''}", bold=True)
+    for line in week_lines(week, only_averages=only_averages):
+        say(line)
 
 
 def say_diary(entries: Sequence[Entry], *, only_averages: bool) -> None:

@@ -1,6 +1,8 @@
 """Diary entries for other software: CSV, JSON and FHIR. Every form keeps the simulated mark."""
 
+import re
 from collections.abc import Sequence
+from datetime import date
 from pathlib import Path
 
 from cuffware.diary import Entry
@@ -8,6 +10,7 @@ from cuffware.diary.export import fhir, plain
 
 _ENCODERS = {".csv": plain.encode_csv, ".fhir.json": fhir.encode, ".json": plain.encode_json}
 
+_MOST_NAME_CHARACTERS = 48  # At four bytes each, the whole name is still within 255.
 _OPENING_BYTES = 1000
 _MARKS = (b"taken_at", b"resourceType")  # Every export opens with one of these names.
 
@@ -17,6 +20,13 @@ EXPORT_SUFFIXES = tuple(_ENCODERS)
 def encode_entries(entries: Sequence[Entry], suffix: str) -> bytes:
     """The content of an export, for one of `EXPORT_SUFFIXES`."""
     return _ENCODERS[suffix](entries)
+
+
+def file_name(user: str, since: date | None, until: date, suffix: str) -> str:
+    """For a download. It is a plain name on any system, and may hold letters of any script."""
+    whose = "-".join(re.sub(r'[<>:"/\\|?*.%]', " ", user).split())[:_MOST_NAME_CHARACTERS]
+    period = f"{since}-to-{until}" if since else f"until-{until}"
+    return "-".join(filter(None, ("blood-pressure", whose, period))) + suffix
 
 
 def write_entries(entries: Sequence[Entry], path: str | Path) -> Path | None:

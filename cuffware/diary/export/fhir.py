@@ -24,6 +24,7 @@ _COMPONENTS = {
     "map": ("8478-0", "Mean blood pressure"),
 }
 _TEST_DATA = {"system": f"{_TERMINOLOGY}/v3-ActReason", "code": "HTEST"}
+_UNKNOWN = {"extension": [{"url": f"{_PROFILES}/data-absent-reason", "valueCode": "unknown"}]}
 
 
 def encode(entries: Sequence[Entry]) -> bytes:
@@ -58,9 +59,12 @@ def _observation(entry: Entry, profile: str, uuid: UUID, patient: UUID) -> _Json
             _concept(f"{_TERMINOLOGY}/observation-category", "vital-signs", "Vital Signs")
         ],
         "subject": {"reference": patient.urn, "display": entry.user},
-        "effectiveDateTime": entry.taken_at.isoformat(),
         "device": {"display": _device(entry)},
     }
+    if entry.clock_unset:
+        observation["_effectiveDateTime"] = _UNKNOWN
+    else:
+        observation["effectiveDateTime"] = entry.taken_at.isoformat()
     if entry.simulated:
         observation["meta"]["security"] = [_TEST_DATA]
     # FHIR's strings may hold no control characters.

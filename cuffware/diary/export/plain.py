@@ -10,17 +10,29 @@ from typing import Any
 
 from cuffware.diary import Entry
 from cuffware.diary.averages import averages
+from cuffware.diary.week import Week
 from hal.text import no_formula
 
-VERSION_KEY, VERSION = "cuffware_format", 2
+VERSION_KEY, VERSION = "cuffware_format", 3
 _NAMES = [field.name for field in fields(Entry)]
 _COLUMNS = [*_NAMES[:19], VERSION_KEY, *_NAMES[19:]]  # Those of format 1 keep their places.
+_PARTS = ("morning", "afternoon", "evening")
 _GUARD = re.compile(r"(^|[;\t\r\n])'(?=[\s\"]*[-+=@])")
 
 
 def as_record(entry: Entry) -> dict[str, Any]:
     record = {name: getattr(entry, name) for name in _NAMES}
     return record | {"taken_at": entry.taken_at.isoformat()}
+
+
+def week_as_record(week: Week) -> dict[str, Any]:
+    days = [
+        {"date": str(day.date)}
+        | {part: list(map(as_record, getattr(day, part))) for part in _PARTS}
+        for day in week.days
+    ]
+    means = list(map(asdict, week.averages))
+    return {"user": week.user, "simulated": week.simulated, "days": days, "averages": means}
 
 
 def encode_json(entries: Sequence[Entry]) -> bytes:

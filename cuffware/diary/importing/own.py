@@ -11,12 +11,13 @@ from cuffware.diary.date_order import Written
 from cuffware.diary.entry import Entry, Source, parse_note, parse_user
 from cuffware.diary.export.plain import VERSION, VERSION_KEY, unguarded
 from cuffware.diary.importing.sheet import Rows
-from cuffware.diary.rows import DamagedEntryError, entry_of
+from cuffware.diary.rows import AS_JSON, DamagedEntryError, entry_of
 from cuffware.errors import InputError
 from cuffware.files import cells
 
 _NUMBERS = ("sbp", "dbp", "map", "heart_rate", "uncertainty_mmhg")
 _TRUTHS = {"true": True, "false": False, "1": True, "0": False}
+_ADDED_LATER = {"doubts": (), "doubt_codes": (), "reason_code": None, "clock_unset": False}
 _EXPORT_AGAIN = "Export the diary again, as .csv or .json."
 
 
@@ -35,8 +36,8 @@ class Record:
 
     def entry(self, when: datetime, user: str | None) -> Entry:
         """It keeps its `uuid` and every mark, and passes the checks on a row of the diary."""
-        row = {"doubts": [], **self.fields, "id": 0, "source": Source.IMPORT}
-        row |= {name: json.dumps(row.get(name)) for name in ("flags", "doubts", "versions")}
+        row = {**_ADDED_LATER, **self.fields, "id": 0, "source": Source.IMPORT}
+        row |= {name: json.dumps(row.get(name)) for name in AS_JSON}
         row |= {"user": parse_user(user), "taken_at": when.isoformat()}
         if isinstance(note := row.get("note"), str):
             row["note"] = parse_note(note)
@@ -95,11 +96,11 @@ def _value(name: str, text: str) -> object:
     if name in _NUMBERS:
         return None if cells.is_missing(text) else cells.number(text)
     match name:
-        case "simulated" | "trusted":
+        case "simulated" | "trusted" | "clock_unset":
             return _TRUTHS.get(text.lower())
-        case "reason" | "mode" | "estimator":
+        case "reason" | "reason_code" | "mode" | "estimator":
             return text or None
-        case "flags":
+        case "flags" | "doubt_codes":
             return text.split()
         case "doubts":
             return text.splitlines()

@@ -53,7 +53,7 @@ def test_json(export):
     document = json.loads(export("a.json"))
     assert [entry["simulated"] for entry in document["entries"]] == [False, False, True, False]
     assert document["entries"][0]["taken_at"] == "2025-03-01T07:30:00+01:00"
-    assert (document["cuffware_format"], document["averages"][0]["sbp"]) == (2, 120.5)
+    assert (document["cuffware_format"], document["averages"][0]["sbp"]) == (3, 120.5)
 
 
 def test_fhir_follows_the_vital_signs_profiles(export):

@@ -70,6 +70,11 @@ def test_a_note_stays_text_and_an_entry_can_be_deleted(capsys):
     assert history(capsys, "--user", "Bob", "--json") == []
 
 
+def test_a_note_keeps_its_lines_and_its_joiners(capsys):
+    first, second = history(capsys, "annotate", "6", "tea\nنیک\u200cبخت")
+    assert second == " " * first.index("tea") + "نیک\u200cبخت"
+
+
 def test_a_recording_reads_the_same_from_the_diary_and_from_a_file(capsys):
     (again,) = history(capsys, "analyze", "4", "--json")
     history(capsys, "save", "4", "four.csv")
@@ -81,15 +86,17 @@ def test_a_recording_reads_the_same_from_the_diary_and_from_a_file(capsys):
 def test_fibrillation_gets_a_marked_average_and_any_other_doubt_is_left_out(capsys):
     uneven = cuffware.measure(patient="atrial-fibrillation", mode="deflation", seed=1)
     assert len(uneven.doubts) == 1
-    store(uneven, user="Cy")
-    store(replace(uneven, sbp=200.0, doubts=(*uneven.doubts, "Two humps: ...")), user="Cy")
+    store(replace(uneven, doubts=("Reworded.",)), user="Cy")
+    store(replace(uneven, sbp=200.0, doubt_codes=(*uneven.doubt_codes, "two-peaks")), user="Cy")
     overall, _ = history(capsys, "--user", "Cy", "--averages", "--json")
     assert (overall["sbp"], overall["irregular"], overall["untrusted_left_out"]) == (
         uneven.sbp,
         1,
         1,
     )
-    assert "1 with an irregular pulse" in history(capsys, "--user", "Cy")[-1]
+    *_, morning, story = history(capsys, "--user", "Cy")
+    assert "1 with an irregular pulse" in morning
+    assert "counts in the mean" in story
 
 
 def test_a_mistyped_user_lists_the_known_ones(capsys):
@@ -124,7 +131,7 @@ def test_the_report_has_the_means_and_every_reading_on_private_pages(capsys):
     history(capsys, "--user", "Ann", "--plot", "report.pdf")
     text = subprocess.check_output(["pdftotext", "-layout", "report.pdf", "-"], encoding="utf-8")
     lines = [" ".join(line.split()) for line in text.splitlines()]
-    assert "Morning, 04:00 to 11:59 120/80 72 1 1 below" in lines
+    assert "Morning, 04:00 to 11:59 120/80 72 1 1 too few" in lines
     assert "24 Feb 2025 130/85 72 2 120/80 140/90" in lines
     assert sum(line.startswith("Wed 5 Mar 2025") for line in lines) == 60
     assert (text.count("Ж"), text.count(r"$\frac$")) == (992, 1)
@@ -151,7 +158,7 @@ def test_a_letter_that_our_font_lacks_comes_from_an_installed_one(monkeypatch):
 
 def test_the_figure_marks_simulated_entries(tmp_path, capsys):
     history(capsys, "--user", "Ann", "--plot", "trend.svg")
-    assert "SIMULATED: 1 of 5" in (tmp_path / "trend.svg").read_text()
+    assert "SIMULATED: 1 of 4" in (tmp_path / "trend.svg").read_text()
 
 
 @pytest.mark.parametrize(

@@ -160,7 +160,7 @@ def test_one_bad_row_imports_nothing(row, words, capsys):
         (PLAIN, "no blood pressures"),
         ("Date,Sys AM,Dia AM,Sys PM,Dia PM\n2025-02-14,131,84,120,80", "a row of its own"),
         ('{"resourceType": "Bundle"}', "not a whole export"),
-        ('{"cuffware_format": 3, "entries": []}', "Upgrade"),
+        ('{"cuffware_format": 4, "entries": []}', "Upgrade"),
         ('{"cuffware_format": 2, "entries": [{"taken_at": "2025-02-14"}]}', "Entry 1: Its uuid"),
     ],
 )

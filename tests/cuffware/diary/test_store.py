@@ -28,7 +28,7 @@ import os, signal, sys, types, numpy, cuffware
 from cuffware.diary.sources import _COPIED
 from firmware.recording import Recording
 noise = numpy.random.default_rng(0).random(20_000)
-fields = dict.fromkeys((*_COPIED, "simulated", "board", "doubts"), 1)
+fields = dict.fromkeys((*_COPIED, "simulated", "board", "doubt_codes"), 1)
 fields |= {"recording": Recording(noise, noise)}
 with cuffware.Diary(sys.argv[1]) as diary:
     diary._database.execute("PRAGMA cache_size = 1")
@@ -95,7 +95,7 @@ def test_listing_needs_no_recording(path):
 
 @pytest.mark.parametrize(
     ("spoil", "words"),
-    [("PRAGMA user_version = 3", "Upgrade"), ("PRAGMA application_id = 7", "another program")],
+    [("PRAGMA user_version = 4", "Upgrade"), ("PRAGMA application_id = 7", "another program")],
 )
 def test_a_newer_or_foreign_database_is_refused_untouched(path, spoil, words):
     with closing(sqlite3.connect(path)) as database:
@@ -202,7 +202,7 @@ def test_format_1_is_upgraded_and_its_fibrillation_gets_an_average(released):
         assert (overall.sbp, overall.readings, overall.irregular) == (132.3, 1, 1)
         assert diary.add(reading()) == 4
     with closing(sqlite3.connect(released)) as database:
-        assert database.execute("PRAGMA user_version").fetchone() == (2,)
+        assert database.execute("PRAGMA user_version").fetchone() == (3,)
 
 
 @posix
