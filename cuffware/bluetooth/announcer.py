@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Self
 from cuffware.bluetooth import payloads
 from cuffware.bluetooth.outbox import Outbox
 from cuffware.bluetooth.radio import Radio
+from cuffware.diary import Diary, clock
 from cuffware.errors import InputError
 from hal.errors import HardwareError
 from hal.text import printable
@@ -31,6 +32,13 @@ _UNMARKABLE = "Not sent over Bluetooth: the reading is not trusted, and an app c
 
 def _to_standard_error(line: str) -> None:
     print(printable(line), file=sys.stderr, flush=True)
+
+
+def _time_if_known() -> datetime | None:
+    """As the diary dates the reading, or by the clock alone if the diary cannot be opened."""
+    with suppress(InputError), Diary() as diary:
+        return diary.now()
+    return None if clock.is_set(clock.stamp()) is False else datetime.now()
 
 
 class BloodPressureService:
@@ -85,16 +93,17 @@ class BloodPressureService:
         """Offer a result, unless a client would take it for something that it is not."""
         if measurement.simulated != self._simulated:
             self._later(self._tell, _WRONG_DEVICE)
-        elif payload := payloads.blood_pressure(measurement, datetime.now()):
-            self._later(self._post, payload)
         elif measurement.sbp is not None:
-            self._later(self._tell, _UNMARKABLE)
+            self._later(self._post, measurement)
 
     def _later(self, job: Callable[..., None], *arguments: object) -> None:
         with suppress(RuntimeError):  # The block has ended.
             self._clerk.submit(job, *arguments)
 
-    def _post(self, payload: bytes) -> None:
+    def _post(self, measurement: Measurement) -> None:
+        if not (payload := payloads.blood_pressure(measurement, _time_if_known())):
+            self._tell(_UNMARKABLE)
+            return
         self._outbox.add(payload)
         if self._supplied:
             self._supplied.offer(payload)

@@ -106,6 +106,13 @@ def test_a_reading_outlasts_a_restart_a_missing_adapter_and_a_lost_one(monkeypat
     run(scenario())
 
 
+def test_a_clock_that_is_not_set_dates_nothing(monkeypatch, tmp_path):
+    monkeypatch.setattr("cuffware.diary.clock.is_set", lambda _: False)
+    with BloodPressureService(f"file:{tmp_path / 'absent' / 'adapter'}", retry=True) as bluetooth:
+        bluetooth.announce(reading(120, 80))
+    assert unsent() == [bytes.fromhex("14 7800 5000 5d00 4800 0000")]
+
+
 def test_a_failure_that_lasts_is_told_once(monkeypatch):
     tries, screen = [], []
     monkeypatch.setattr(announcer, "_FIRST_PAUSE_S", 0.001)

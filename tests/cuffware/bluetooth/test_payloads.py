@@ -28,6 +28,10 @@ def test_a_reading(flags, status):
     assert payload == bytes.fromhex(f"16 7800 5000 5d00 {STAMP} 4800 {status}")
 
 
+def test_a_reading_whose_time_is_not_known_has_none():
+    assert blood_pressure(reading(), None) == bytes.fromhex("14 7800 5000 5d00 4800 0000")
+
+
 @pytest.mark.parametrize("trip", [Trip.NO_RISE, Trip.LOSS])
 def test_a_result_without_numbers_is_not_sent(trip):
     assert blood_pressure(fault(trip), WHEN) is None
