@@ -7,8 +7,11 @@
 It is a research prototype, not a medical device.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from cuffware.namesakes import NamesakeFinder, explaining_namesakes
 
 if TYPE_CHECKING:
     from cuffware.analyzing import analyze as analyze
@@ -61,13 +64,16 @@ _HOMES = {
 }
 __all__ = list(_HOMES)
 
+sys.meta_path.insert(0, NamesakeFinder())
+
 
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version("cuffware")
     if name not in _HOMES:
         raise AttributeError(f"module 'cuffware' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    with explaining_namesakes():
+        return getattr(import_module(_HOMES[name]), name)
 
 
 def __dir__() -> list[str]:

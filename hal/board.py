@@ -2,7 +2,6 @@
 
 import math
 import unicodedata
-from importlib import resources
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
@@ -27,6 +26,8 @@ from hal.toml import read_toml
 from hal.wiring import Pins, Section, check_distinct
 
 DEFAULT_BAUD = 115200
+# By its path: a user's boards.py would come first in an import.
+SHIPPED_BOARDS = Path(__file__).parents[1] / "boards"
 
 _KEYS_OF_CHOICES = ("backend", "chip", "transfer_function")  # their values may be in any case
 
@@ -170,14 +171,13 @@ class Board(Section):
 
 def board_names() -> list[str]:
     """The boards that ship with the package."""
-    files = resources.files("boards").iterdir()
-    return sorted(file.name.removesuffix(".toml") for file in files if file.name.endswith(".toml"))
+    return sorted(file.stem for file in SHIPPED_BOARDS.glob("*.toml"))
 
 
 def board_path(name_or_path: str | Path) -> Path:
     """Where a shipped board is kept, or else the path as given."""
     if name_or_path in board_names():
-        return Path(str(resources.files("boards") / f"{name_or_path}.toml"))
+        return SHIPPED_BOARDS / f"{name_or_path}.toml"
     return Path(name_or_path)
 
 

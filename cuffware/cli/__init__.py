@@ -1,4 +1,4 @@
-"""Options in, text out. The only room that knows typer or rich."""
+"""Options in, text out. The only package that knows typer or rich."""
 
 from cuffware.cli.program import app, main, run
 

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from importlib import resources
 from pathlib import Path
 from string import Template
 
@@ -14,7 +13,7 @@ from cuffware.provision.bundle import bundle_board
 from cuffware.provision.software import ENVIRONMENT, SYSTEM_PYTHON, apt_packages, environment
 from cuffware.provision.steps import Run, Skip, Step
 from cuffware.provision.system import System
-from hal.board import Board, load_board
+from hal.board import SHIPPED_BOARDS, Board, load_board
 from hal.pi import guardian
 from hal.pi.watchers import WATCHDOG_OFF_S
 
@@ -92,7 +91,7 @@ def _service(system: System, board: Board, bundle: dict[str, bytes], user: str) 
     yield from system.write(_GUARDIAN, Path(guardian.__file__).read_bytes(), keep_copy=False)
 
     pins = " ".join(map(str, boot.switched_pins(board)))
-    template = Template((resources.files("boards") / _UNIT.name).read_text(encoding="utf-8"))
+    template = Template((SHIPPED_BOARDS / _UNIT.name).read_text(encoding="utf-8"))
     unit = template.substitute(
         user=user,
         program=_PROGRAM,
