@@ -45,7 +45,12 @@ def test_until_it_is_used_it_imports_nothing_but_itself():
         "print(*sorted(set(sys.modules) - before))"
     )
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert loaded == ["cuffware", "cuffware.bench", "cuffware.bench.pytest_plugin"]
+    assert loaded == [
+        "cuffware",
+        "cuffware.bench",
+        "cuffware.bench.pytest_plugin",
+        "cuffware.namesakes",
+    ]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs pseudo-terminals")
