@@ -82,7 +82,8 @@ _Result = TypeVar("_Result", Measurement, ServiceResult)
 def as_json(value: Any) -> Any:
     """Plain dicts, lists and numbers. Bulky fields, which have `repr=False`, are left out."""
     if is_dataclass(value):
-        return {f.name: as_json(getattr(value, f.name)) for f in fields(value) if f.repr}
+        json = {f.name: as_json(getattr(value, f.name)) for f in fields(value) if f.repr}
+        return json | {"advice": value.advice} if isinstance(value, Reading) else json
     if isinstance(value, BaseModel):
         return value.model_dump()
     if isinstance(value, Mapping):

@@ -4,12 +4,12 @@ from firmware import trust
 from firmware.reading import Reading, Status
 from sim.world import Truth
 
-_FAILURES = {Status.NO_READING: "No reading", Status.FAULT: "Fault", Status.ERROR: "Error"}
+FAILURES = {Status.NO_READING: "No reading", Status.FAULT: "Fault", Status.ERROR: "Error"}
 
 
 def headline(reading: Reading) -> str:
     if reading.status is not Status.OK:
-        return f"{_FAILURES[reading.status]}. {reading.reason}"
+        return f"{FAILURES[reading.status]}. {reading.reason}"
     return (
         f"{reading.sbp:.0f}/{reading.dbp:.0f} mmHg, "
         f"mean {reading.map:.0f}, pulse {reading.heart_rate:.0f}"
@@ -20,6 +20,12 @@ def verdict(reading: Reading) -> str:
     if reading.trusted:
         return "trusted"
     return f"not trusted: {', '.join(trust.doubts_in_brief(reading))}"
+
+
+def details(reading: Reading) -> list[str]:
+    """What the advice leaves out, since it is for an engineer."""
+    said = reading.advice
+    return [each for each in (reading.reason, *reading.doubts) if each and each not in said]
 
 
 def truth_in_words(truth: Truth) -> str:

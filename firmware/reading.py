@@ -7,6 +7,8 @@ from html import escape
 
 import numpy as np
 
+from firmware.advice import Advice, on_fault, on_no_reading, on_numbers
+from firmware.doubts import released_doubt_codes
 from firmware.estimators.compliance import Compliance
 from firmware.estimators.estimate import Estimate
 from firmware.estimators.morphology import Shape
@@ -63,6 +65,11 @@ class Reading:
     oscillogram: Oscillogram | None = field(default=None, compare=False, repr=False)
     """The stages behind the numbers: sweep, beats and envelope."""
 
+    @property
+    def advice(self) -> list[str]:
+        """What it means and what to do, in sentences for the wearer. The weightiest is first."""
+        return [] if self.status is Status.ERROR else advise(self).sentences
+
     def beat_table(self) -> Columns:
         """A row for each beat of the sweep that was read. `sound` is false for an outlier."""
         if self.oscillogram is None:
@@ -75,7 +82,8 @@ class Reading:
 
     def _repr_html_(self) -> str:
         """How a notebook shows it."""
-        rows = [("Doubt", each) for each in self.doubts] + [("Note", each) for each in self.notes]
+        rows = [("Advice", " ".join(self.advice))] if self.advice else []
+        rows += [("Doubt", each) for each in self.doubts] + [("Note", each) for each in self.notes]
         if len(self.estimates) + len(self.refusals) > 1:
             rows += [(name, _pressures(each)) for name, each in self.estimates.items()]
             rows += self.refusals.items()
@@ -96,6 +104,26 @@ class Reading:
 
     def _origin(self) -> list[str]:
         return ["simulated"] if self.recording and self.recording.simulated else []
+
+
+def advise(reading: Reading) -> Advice:
+    if reading.sbp is not None and reading.dbp is not None:
+        codes = doubt_codes_of(reading)
+        return on_numbers(reading.sbp, reading.dbp, trusted=reading.trusted, doubt_codes=codes)
+    if reading.status is Status.FAULT:  # Only a Measurement knows which.
+        trapped = getattr(reading, "air_trapped", False)
+        return on_fault(getattr(reading, "trip", None), air_trapped=trapped)
+    return on_no_reading(reading.reason_code, reading.reason or "")
+
+
+def doubt_codes_of(reading: Reading) -> tuple[str, ...]:
+    """Even of a reading from a released device, which sends none."""
+    if reading.trusted or reading.doubt_codes:
+        return reading.doubt_codes
+    in_range = reading.ratio2 is None or reading.ratio2.in_range
+    return released_doubt_codes(
+        reading.doubts, reading.flags, reading.uncertainty_mmhg, in_ratio2_range=in_range
+    )
 
 
 def _pressures(of: Reading | Estimate) -> str:

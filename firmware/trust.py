@@ -7,13 +7,13 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from firmware.doubts import Doubt, in_brief, released_doubt_codes
+from firmware.doubts import Doubt, in_brief
 from firmware.estimators import combined, registry
 from firmware.estimators.estimate import Estimate, Refusal
 from firmware.estimators.model import Model
 from firmware.estimators.registry import DEFAULT_ESTIMATOR
 from firmware.estimators.uncertainty import errors_mmhg
-from firmware.reading import Reading
+from firmware.reading import Reading, doubt_codes_of
 from firmware.signal import causes
 from firmware.signal.oscillogram import Oscillogram
 from firmware.signal.rhythm import Rhythm
@@ -30,7 +30,7 @@ _SENTENCES = {
     Doubt.MOTION: "Motion: the pressure jumped or the pulses scattered, as when an arm moves. "
     "Rest the arm, keep still and do not talk.",
     Doubt.IRREGULAR_PULSE: "Irregular pulse: the beats came unevenly, and their pressures differ. "
-    "Take the mean of three readings. This is not a diagnosis.",
+    "Go by the mean of several readings. This is not a diagnosis.",
     Doubt.WEAK_PULSE: "Weak pulse: the pulses are too slight to place the pressures well. "
     "Fit the cuff snugly on the bare upper arm.",
     Doubt.OUTSIDE_RATIO2: "Outside the Ratio2 ranges: the pulses' shape does not suit these "
@@ -92,11 +92,7 @@ def judged(
 
 def doubts_in_brief(reading: Reading) -> list[str]:
     """A few words for each doubt, even of a reading from a device that sends no codes."""
-    in_range = reading.ratio2 is None or reading.ratio2.in_range
-    codes = reading.doubt_codes or released_doubt_codes(
-        reading.doubts, reading.flags, reading.uncertainty_mmhg, in_ratio2_range=in_range
-    )
-    return list(map(in_brief, codes))
+    return list(map(in_brief, doubt_codes_of(reading)))
 
 
 def _signals_doubts(

@@ -5,13 +5,13 @@ from statistics import fmean
 
 import numpy as np
 
-from cuffware.appliance.advice import advice, plain_verdict
 from cuffware.appliance.server import FinishedCycle, Server
 from cuffware.appliance.status import CuffStatus, Pulses, ShownResult
 from cuffware.results import Measurement
-from cuffware.wording import truth_in_words
+from cuffware.wording import details, truth_in_words
 from firmware.control.cycle import Frame
 from firmware.control.states import State
+from firmware.reading import advise
 from firmware.safety.diagnosis import TAKE_IT_OFF
 from firmware.signal.oscillogram import Oscillogram
 
@@ -123,6 +123,7 @@ def _pulses(oscillogram: Oscillogram) -> Pulses:
 
 
 def _shown(finished: FinishedCycle, measurement: Measurement) -> ShownResult:
+    advice = advise(measurement)
     return ShownResult(
         cycle=finished.cycle,
         user=finished.user,
@@ -131,9 +132,12 @@ def _shown(finished: FinishedCycle, measurement: Measurement) -> ShownResult:
         dbp=measurement.dbp,
         heart_rate=measurement.heart_rate,
         trusted=measurement.trusted,
-        verdict=plain_verdict(measurement),
+        heading=advice.heading,
+        tone=advice.tone,
         marks=[flag.replace("-", " ") for flag in measurement.flags],
-        advice=advice(measurement),
+        advice=advice.sentences,
+        brief=advice.brief,
+        details=details(measurement),
         simulated=measurement.simulated,
         truth=truth_in_words(measurement.truth) if measurement.truth else None,
     )

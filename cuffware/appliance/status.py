@@ -23,9 +23,13 @@ class ShownResult(TypedDict):
     dbp: float | None
     heart_rate: float | None
     trusted: bool
-    verdict: str
+    heading: str
+    tone: str
     marks: list[str]
     advice: list[str]
+    brief: list[str]
+    """The advice, in screenfuls for the panel."""
+    details: list[str]
     simulated: bool
     truth: str | None
 

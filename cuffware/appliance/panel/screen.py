@@ -10,6 +10,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from cuffware.appliance.status import CuffStatus, ShownResult
 from cuffware.diary.entry import DEFAULT_USER
+from firmware.advice import Tone
 
 WIDTH, HEIGHT = 128, 64
 
@@ -18,7 +19,8 @@ _NEWS_STAYS_S = 30
 _DARK_AFTER_S = 600  # an OLED burns in
 _SMALL, _LINE = 10, 12
 _LINES_OF_TEXT = 4
-_READING_TIME_S = 4  # for one screenful of a longer text
+_READING_TIME_S = 6  # for one screenful: a dozen words, at a slow reader's 120 a minute
+_NUMBERS_STAY_S = 8
 _DOING = {"zero": "Keep still", "vent": "Letting go", "service": "Service mode"}
 
 
@@ -52,11 +54,11 @@ def _draw(pen: ImageDraw.ImageDraw, now: CuffStatus, code: str | None, age_s: fl
         _centred(pen, "TAKE THE", 6, 21, fill=0)
         _centred(pen, "CUFF OFF", 32, 21, fill=0)
     elif now["fault"]:
-        _message(pen, "FAULT", now["fault"], age_s)
+        _message(pen, "FAULT", [now["fault"]], age_s)
     elif now["waiting"]:
-        _message(pen, "Wait", now["waiting"], 0)
+        _message(pen, "Wait", [now["waiting"]], 0)
     elif now["to_come"] and now["result"] and not result:
-        _message(pen, "Series", "More readings will follow. Press to stop them.", 0)
+        _message(pen, "Series", ["More readings will follow. Press to stop them."], 0)
     elif now["busy"] and not now["result"]:
         _heading(pen, _DOING.get(now["state"], "Measuring"), now["user"])
         _centred(pen, _whole(now["cuff_mmhg"]), 13, 36)
@@ -69,25 +71,35 @@ def _draw(pen: ImageDraw.ImageDraw, now: CuffStatus, code: str | None, age_s: fl
 
 
 def _result(pen: ImageDraw.ImageDraw, result: ShownResult, age_s: float) -> None:
+    """The numbers and the advice take turns, and the advice has the numbers above it."""
     if result["sbp"] is None:
-        _message(pen, "No reading", " ".join(result["advice"]), age_s)
+        _message(pen, result["heading"], result["brief"], age_s)
+        return
+    numbers = f"{_whole(result['sbp'])}/{_whole(result['dbp'])}"
+    advice_s = age_s % (_NUMBERS_STAY_S + _READING_TIME_S * len(result["brief"])) - _NUMBERS_STAY_S
+    if advice_s >= 0:
+        _message(pen, numbers, result["brief"], advice_s)
         return
     pulse = f"pulse {_whole(result['heart_rate'])}"
     _heading(pen, pulse, "SIMULATED" if result["simulated"] else result["user"])
-    _centred(pen, f"{_whole(result['sbp'])}/{_whole(result['dbp'])}", 13, 27)
-    if not result["trusted"]:
+    _centred(pen, numbers, 13, 27)
+    if result["tone"] in (Tone.CAUTION, Tone.URGENT):
         pen.rectangle((0, 42, WIDTH, 52), fill=1)
-        _centred(pen, "NOT TRUSTED", 41, _SMALL, fill=0)
+        _centred(pen, result["heading"].upper(), 41, _SMALL, fill=0)
     marks = ", ".join(mark.removesuffix(" pulse") for mark in result["marks"])
     _centred(pen, marks or "mmHg", 52, _SMALL, bold=False)
 
 
-def _message(pen: ImageDraw.ImageDraw, heading: str, text: str, age_s: float) -> None:
-    lines = list(_wrapped(text))
-    screens = range(0, len(lines), _LINES_OF_TEXT)
+def _message(pen: ImageDraw.ImageDraw, heading: str, texts: list[str], age_s: float) -> None:
+    """Each text begins a screenful."""
+    screens = [
+        lines[first : first + _LINES_OF_TEXT]
+        for lines in (list(_wrapped(text)) for text in texts)
+        for first in range(0, len(lines), _LINES_OF_TEXT)
+    ]
     turn = int(age_s / _READING_TIME_S) % len(screens)
     _heading(pen, heading, f"{turn + 1}/{len(screens)}" if len(screens) > 1 else "")
-    for row, line in enumerate(lines[screens[turn] :][:_LINES_OF_TEXT]):
+    for row, line in enumerate(screens[turn]):
         pen.text((0, 14 + row * _LINE), line, font=_font(_SMALL, False), fill=1)
 
 

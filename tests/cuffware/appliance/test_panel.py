@@ -66,7 +66,8 @@ def test_the_page_shows_the_pixels_that_reach_the_chip(moments):
         ("reading", "dbp", 61),
         ("reading", "heart_rate", 99),
         ("reading", "simulated", False),
-        ("doubted", "trusted", True),
+        ("doubted", "tone", "good"),
+        ("doubted", "heading", "Very high"),
         ("doubted", "marks", []),
     ],
 )
@@ -87,7 +88,7 @@ def test_a_reading_gives_way_and_the_display_goes_dark_but_a_fault_stays(moments
     assert picture(moments["reading"], age_s=200) == picture(moments["ready"])
     assert picture(moments["reading"], age_s=700).getbbox() is None
     assert picture(moments["fault"], age_s=7000).getbbox()
-    assert picture(moments["fault"], age_s=5) != picture(moments["fault"])
+    assert picture(moments["fault"], age_s=7) != picture(moments["fault"])
 
 
 @pytest.mark.parametrize(

@@ -73,9 +73,10 @@ function outcome(result, heading) {
     sbp !== null && make("p", { class: `numbers ${kind}` },
       number(`${whole(sbp)}/${whole(dbp)}`, "mmHg"), pulse(result.heart_rate)),
     make("small", {}, `For ${spoken(result.user)}, ${when(result.taken_at)}`),
-    heading(result.verdict, kind),
+    heading(result.heading, result.tone),
     result.marks.length && make("p", { class: "buttons" }, ...marks(result.marks)),
     ...result.advice.map((sentence) => make("p", {}, sentence)),
+    result.details.length && make("details", {}, make("summary", {}, "Details"), result.details.join(" ")),
     result.simulated && make("small", {}, `Simulated. The truth is ${truth}.`),
   ];
 }

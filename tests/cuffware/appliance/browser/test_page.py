@@ -55,7 +55,7 @@ def test_a_reading_by_keyboard_alone_and_then_a_fault(tabs):
         tabs.look(tab, "measuring")
         status = tab.get_by_role("status")
         expect(status).to_contain_text(NUMBERS)
-        expect(status).to_contain_text(re.compile(f"{re.escape(AWKWARD)}.*is trusted.*Simulated"))
+        expect(status).to_contain_text(re.compile(f"{re.escape(AWKWARD)}.*usual range.*Simulated"))
         expect(who).to_have_value(AWKWARD)
         tabs.look(tab, "reading")
         with cuffware.Diary() as diary:
