@@ -10,8 +10,9 @@ from statistics import fmean
 
 from cuffware.diary.clock import is_future
 from cuffware.diary.entry import Entry
+from firmware.advice import HOME_MMHG
 
-HOME_SBP_MMHG, HOME_DBP_MMHG = 135, 85  # hypertension, for a mean at home (ESC 2024, NICE)
+HOME_SBP_MMHG, HOME_DBP_MMHG = HOME_MMHG
 LEAST_READINGS = 12  # for a verdict: two each morning and evening, for three days
 _MORNING_H, _AFTERNOON_H, _EVENING_H = 4, 12, 18  # An evening lasts until bedtime, however late.
 _PERIODS = ("overall", "morning", "evening")
@@ -57,7 +58,7 @@ def average(readings: Iterable[Entry], period: str, user: str, simulated: bool) 
     """Of those among one person's readings that were taken in `period`."""
     within = [each for each in readings if period == "overall" or period == part_of_day(each)]
     counted = [entry for entry in within if entry.counts]
-    sbp, dbp = _mean(each.sbp for each in counted), _mean(each.dbp for each in counted)
+    sbp, dbp = mean_of(each.sbp for each in counted), mean_of(each.dbp for each in counted)
     verdict = HomeVerdict.TOO_FEW
     if sbp and dbp and len(counted) >= LEAST_READINGS:
         verdict = HomeVerdict.AT_OR_ABOVE if is_high(whole(sbp), whole(dbp)) else HomeVerdict.BELOW
@@ -69,7 +70,7 @@ def average(readings: Iterable[Entry], period: str, user: str, simulated: bool) 
         untrusted_left_out=len(within) - len(counted),
         sbp=sbp,
         dbp=dbp,
-        heart_rate=_mean(entry.heart_rate for entry in counted),
+        heart_rate=mean_of(entry.heart_rate for entry in counted),
         irregular=sum(not entry.trusted for entry in counted),
         verdict=verdict,
     )
@@ -112,7 +113,7 @@ def is_high(sbp: int, dbp: int) -> bool:
     return sbp >= HOME_SBP_MMHG or dbp >= HOME_DBP_MMHG
 
 
-def _mean(values: Iterable[float | None]) -> float | None:
+def mean_of(values: Iterable[float | None]) -> float | None:
     """To a tenth, unless that gives a half: 134.46 must not become 134.5, and then 135."""
     if not (known := [value for value in values if value is not None]):
         return None

@@ -112,3 +112,10 @@ def test_the_terminal_says_the_advice_before_any_details(capsys, tmp_path):
     assert (said[1:4], "emergency" in advice[0]) == ([*advice, "Details:"], True)
     assert run(["analyze", path]) == 0
     assert advice[0] in capsys.readouterr().out
+
+
+def test_a_series_counts_an_irregular_pulse_and_says_to_tell_a_doctor(capsys):
+    assert run(["measure", "--patient", "atrial-fibrillation", "--seed", "1", "--repeat", "3"]) == 0
+    *_, mean, again = capsys.readouterr().out.splitlines()
+    assert re.match(r"Mean of (\d) out of 3, \1 with an irregular pulse: 1[23]\d/", mean)
+    assert "again and again. Tell a doctor" in again

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from statistics import fmean
 
 import cuffware
 from cuffware.cli.terminal.pipes import nobody_is_reading
@@ -11,8 +10,11 @@ from cuffware.cli.terminal.saving import save_recording
 from cuffware.cli.terminal.summary import EXIT_STATUS, say_in_full
 from cuffware.cli.terminal.text import say, say_json, warn
 from cuffware.cuff.measuring import keep_if_due
+from cuffware.diary.averages import mean_of, whole
+from cuffware.diary.irregular import counts, often_irregular
 from cuffware.errors import LinkError
 from cuffware.results import Measurement, as_json
+from firmware.advice import OFTEN_IRREGULAR
 from firmware.reading import Reading, Status
 
 _AVERAGED = ("sbp", "dbp", "map", "heart_rate")
@@ -80,19 +82,21 @@ class SeriesReport:
     def _numbered(self, path: Path, number: int) -> Path:
         return path if self.count == 1 else path.with_stem(f"{path.stem}-{number}")
 
-    def _mean(self) -> dict[str, float] | None:
-        """Of the trusted readings so far."""
-        if not (trusted := [each for each in self._taken if each.trusted]):
+    def _mean(self) -> dict[str, float | None] | None:
+        """Of the readings so far that the diary would count."""
+        if not (counted := list(filter(counts, self._taken))):
             return None
-        means = {key: round(fmean(getattr(each, key) for each in trusted), 1) for key in _AVERAGED}
-        return {"count": len(trusted), **means}
+        means = {key: mean_of(getattr(each, key) for each in counted) for key in _AVERAGED}
+        irregular = sum(not each.trusted for each in counted)
+        return {"count": len(counted), **means, "irregular": irregular}
 
     def _say_mean(self) -> None:
         if mean := self._mean():
-            say(
-                f"Mean of the {mean['count']} trusted out of {len(self._taken)}: "
-                f"{mean['sbp']:.0f}/{mean['dbp']:.0f} mmHg, pulse {mean['heart_rate']:.0f}",
-                bold=True,
-            )
+            sbp, dbp, _, pulse = (whole(mean[key] or 0) for key in _AVERAGED)
+            line = f"Mean of {mean['count']} out of {len(self._taken)}"
+            line += f", {mean['irregular']} with an irregular pulse" if mean["irregular"] else ""
+            say(f"{line}: {sbp}/{dbp} mmHg, pulse {pulse}", bold=True)
         else:
-            say("No reading was trusted, so there is no mean.")
+            say("No reading could be counted, so there is no mean.")
+        if often_irregular(self._taken):
+            say(OFTEN_IRREGULAR)
