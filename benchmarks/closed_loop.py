@@ -1,7 +1,7 @@
 """One whole measurement of any simulated patient, for the benchmarks that need many."""
 
+from firmware.control.cycle import Plan
 from firmware.control.loop import Loop
-from firmware.control.plan import Plan
 from firmware.recording import Recording
 from hal.board import load_board
 from sim.patient import Patient

@@ -8,7 +8,7 @@ import numpy as np
 
 import cuffware
 from benchmarks.closed_loop import recorded
-from firmware.control.plan import Plan
+from firmware.control.cycle import Plan
 from firmware.mode import Mode
 from firmware.signal.envelope import Envelope
 from sim.population import random_patient

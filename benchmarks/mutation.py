@@ -7,8 +7,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-_MODULES = ("gate", "effects", "stillness", "interlock")
-_TESTS = " ".join(f"tests/firmware/safety/test_{name}.py" for name in _MODULES if name != "effects")
+_MODULES = ("gate", "actuators", "stuck_sensor", "interlock")
+_TESTS = " ".join(
+    f"tests/firmware/safety/test_{name}.py" for name in _MODULES if name != "actuators"
+)
 _CONFIG = f"""
 [cosmic-ray]
 module-path = {[f"firmware/safety/{name}.py" for name in _MODULES]}

@@ -9,7 +9,7 @@ import numpy as np
 
 import cuffware
 from benchmarks.closed_loop import recorded
-from firmware.control.plan import Plan
+from firmware.control.cycle import Plan
 from firmware.mode import Mode
 from sim.population import random_patient
 

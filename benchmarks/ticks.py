@@ -6,8 +6,8 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from firmware.control.cycle import Plan
 from firmware.control.loop import Loop
-from firmware.control.plan import Plan
 from firmware.mode import Mode
 from hal.board import load_board
 from hal.interfaces import Rig

@@ -6,7 +6,7 @@ import numpy as np
 
 import cuffware
 from benchmarks.closed_loop import recorded
-from firmware.control.plan import Plan
+from firmware.control.cycle import Plan
 from firmware.mode import Mode
 from firmware.recording import Recording
 from sim.patient import Patient

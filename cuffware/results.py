@@ -12,6 +12,8 @@ from pydantic import BaseModel, TypeAdapter
 from firmware.control.sampler import Timing
 from firmware.control.states import State
 from firmware.demand import Demand
+from firmware.doubts import released_doubt_codes
+from firmware.endings import Cause, released_code
 from firmware.estimators.registry import ESTIMATORS
 from firmware.reading import Reading, Status
 from firmware.recording import Recording
@@ -54,6 +56,7 @@ def never_started(refusal: LockedOutError, board: str, *, simulated: bool) -> Me
     return Measurement(
         status=Status.FAULT if refusal.trip else Status.NO_READING,
         reason=str(refusal),
+        reason_code=refusal.reason_code,
         recording=labelled(Recording(np.empty(0), np.empty(0)), board, simulated=simulated),
         duration_s=0.0,
         peak_mmhg=0.0,
@@ -108,5 +111,21 @@ def from_json(kind: type[_Result], json: Mapping[str, Any]) -> _Result:
     types = get_type_hints(kind)
     if json.get("exact_trip") in list(Trip):
         json = {**json, "trip": json["exact_trip"]}
+    if "reason_code" not in json:
+        json = {**json, **_codes_of_a_release(json)}
     known = (f.name for f in fields(kind) if f.repr and f.name in json)
     return kind(**{name: TypeAdapter(types[name]).validate_python(json[name]) for name in known})
+
+
+def _codes_of_a_release(json: Mapping[str, Any]) -> dict[str, Any]:
+    """Releases 0.1.0 and 0.2.0 send sentences alone."""
+    cause = Cause.UNKNOWN if json.get("trip") else None
+    codes: dict[str, Any] = {"reason_code": released_code(json.get("reason")) or cause}
+    if json.get("status") == Status.OK and not json.get("trusted"):
+        codes["doubt_codes"] = released_doubt_codes(
+            json.get("doubts", ()),
+            json.get("flags", ()),
+            json.get("uncertainty_mmhg"),
+            in_ratio2_range=(json.get("ratio2") or {}).get("in_range", True),
+        )
+    return codes

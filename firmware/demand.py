@@ -14,5 +14,5 @@ class Demand(NamedTuple):
         return 0.0 if self.valve_open else self.throttle
 
 
-LET_GO = Demand(0.0, valve_open=True)
+VENT = Demand(0.0, valve_open=True)
 HOLD = Demand(0.0, valve_open=False)

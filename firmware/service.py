@@ -9,10 +9,9 @@ from dataclasses import dataclass
 from enum import StrEnum
 from statistics import fmean, linear_regression, pstdev
 
-from firmware.control.cycle import Cycle
-from firmware.control.plan import Plan
+from firmware.control.cycle import Cycle, Plan
 from firmware.control.scripts import Sample, Script, keep, pump_to
-from firmware.demand import HOLD, LET_GO, Demand
+from firmware.demand import HOLD, VENT, Demand
 from firmware.safety.trip import Trip
 from hal.limits import DEFLATED_MMHG
 
@@ -42,6 +41,8 @@ class ServiceResult:
     reason: str | None
     """Why the procedure did not finish."""
     trip: Trip | None
+    reason_code: str | None = None
+    """The reason, for programs."""
 
     @classmethod
     def of(cls, service: Service, cycle: Cycle, *, guarded: bool) -> "ServiceResult":
@@ -52,7 +53,7 @@ class ServiceResult:
                 values = {"peak_mmhg": cycle.highest_mmhg, "final_mmhg": cuff_mmhg[-1]}
                 return cls(service, _rounded(values), None, None)
         if cycle.cut_short:
-            return cls(service, {}, cycle.cut_short, cycle.trip)
+            return cls(service, {}, cycle.cut_short, cycle.trip, cycle.reason_code)
         if service is Service.MANOMETER:
             values["offset_mmhg"], values["guard_offset_mmhg"] = cycle.offsets
         if service is Service.JITTER:
@@ -76,7 +77,7 @@ def _manometer(mmhg: float, seconds: float) -> Script:
     """Pump to a pressure, if one is given, and only read."""
     if mmhg:
         yield from pump_to(mmhg)
-    samples = yield from keep(HOLD if mmhg else LET_GO, seconds)
+    samples = yield from keep(HOLD if mmhg else VENT, seconds)
     _, cuff_mmhg, guard_mmhg = zip(*samples, strict=True)
     noises = {"noise_mmhg": pstdev(cuff_mmhg), "guard_noise_mmhg": pstdev(guard_mmhg)}
     return _means(samples) | noises
@@ -108,12 +109,12 @@ def _leak(mmhg: float, seconds: float) -> Script:
 def _exhaust(mmhg: float, _: float) -> Script:
     sample = opened = yield from pump_to(mmhg)
     while sample.cuff_mmhg > DEFLATED_MMHG:
-        sample = yield LET_GO
+        sample = yield VENT
     return {"exhaust_s": sample.time_s - opened.time_s}
 
 
 def _pump_rate(mmhg: float, _: float) -> Script:
-    began = yield LET_GO
+    began = yield VENT
     sample = yield from pump_to(mmhg)
     return {
         "rise_mmhg_per_s": (sample.cuff_mmhg - began.cuff_mmhg) / (sample.time_s - began.time_s)

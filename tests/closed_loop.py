@@ -4,8 +4,8 @@ from contextlib import contextmanager
 
 from cuffware.cuff.backend import Backend
 from cuffware.cuff.monitor import Monitor
+from firmware.control.cycle import Plan
 from firmware.control.loop import Loop
-from firmware.control.plan import Plan
 from sim.patient import Patient
 from tests.hal.ticking import simulated
 

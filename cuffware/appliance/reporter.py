@@ -12,7 +12,6 @@ from cuffware.wording import details, truth_in_words
 from firmware.control.cycle import Frame
 from firmware.control.states import State
 from firmware.reading import advise
-from firmware.safety.diagnosis import TAKE_IT_OFF
 from firmware.signal.oscillogram import Oscillogram
 
 _POINTS_PER_FRAME = 4  # 40 a second draw a pulse well
@@ -33,7 +32,7 @@ class Reporter:
         self._acknowledged = self._was_down = self._was_latched = False
 
     def follow(self, frame: Frame | None) -> None:
-        server, button_down = self._server, self._server.loop.stops.gestures.down
+        server, button_down = self._server, self._server.loop.stops.button.down
         finished, started = server.finished, server.session.started
         if started != self._cycle["cycle"]:
             self._cycle, self._samples, self._framed_s = _fresh(started), [], 0.0
@@ -51,7 +50,8 @@ class Reporter:
 
     def status(self) -> CuffStatus:
         server, device = self._server, self._server.session.status()
-        latched = server.loop.interlock.latched_reason
+        latch = server.loop.interlock.latched
+        latched = latch.words if latch else None
         if self._was_latched and not latched:  # A person has said that it is mended.
             self._cycle |= {"fault": None, "result": None}
         self._was_latched = latched is not None
@@ -75,7 +75,8 @@ class Reporter:
 
     @property
     def _air_is_trapped(self) -> bool:
-        return TAKE_IT_OFF in (self._server.loop.interlock.latched_reason or "")
+        latch = self._server.loop.interlock.latched
+        return latch is not None and latch.traps_air
 
     def _take(self, frame: Frame) -> None:
         self._cycle["fault"] = frame.warning if frame.state is State.FAULT else None

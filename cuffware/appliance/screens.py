@@ -13,6 +13,7 @@ from cuffware.appliance.simulator_bench import SimulatorBench
 from cuffware.appliance.status import PAGE
 from cuffware.errors import InputError
 from firmware.control.cycle import Frame
+from firmware.endings import StopReason
 from firmware.link import messages as m
 from firmware.mode import Mode
 
@@ -77,7 +78,7 @@ class Screens:
             case commands.PlainCommand(type="here"):
                 session.hear(host, real_s)
             case commands.PlainCommand(type="stop"):
-                session.stop("Stopped on the page.")
+                session.stop(StopReason.PAGE)
             case commands.PlainCommand(type="acknowledge"):
                 self._reporter.acknowledge()
             case commands.PlainCommand(type="clear"):

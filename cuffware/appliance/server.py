@@ -13,8 +13,8 @@ from cuffware.cuff.interrupts import on_interrupt
 from cuffware.cuff.monitor import Monitor
 from cuffware.diary import parse_user
 from cuffware.results import Measurement, as_json
-from firmware.control.cycle import Cycle, Frame
-from firmware.control.plan import Plan
+from firmware.control.cycle import Cycle, Frame, Plan
+from firmware.endings import StopReason
 from firmware.link.messages import Identity, Start, StartService
 from firmware.link.session import Conclusion, Session
 from firmware.service import ServiceResult
@@ -84,7 +84,7 @@ class Server:
             while self._serving:
                 # Again and again, in case a start slipped in beside the signal.
                 if self._leaving and self.loop.busy:
-                    self.session.stop("Stopped because the firmware is shutting down.")
+                    self.session.stop(StopReason.SHUTDOWN)
                 if (frame := self.session.tick(time.monotonic())) and watch:
                     watch(frame)
                 if self._serving:  # An idle cuff would take a start.
@@ -104,7 +104,7 @@ class Server:
         except Exception:
             # It may have dropped a stop, so that cycle ends. The next may well be sound.
             if self.loop.busy:
-                self.session.stop("Stopped because the page, panel or serial line failed.")
+                self.session.stop(StopReason.FRONT_END_FAILED)
             if (trace := traceback.format_exc()) != self._last_trace:
                 self._last_trace = trace
                 for line in ["This is a bug in cuffware. Please report it:", *trace.splitlines()]:

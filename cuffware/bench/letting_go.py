@@ -7,8 +7,9 @@ from cuffware.cuff.client import Client
 from cuffware.cuff.device import Watch
 from cuffware.results import Measurement
 from firmware.control.cycle import Frame
-from firmware.control.states import AT_EASE, State
-from firmware.link.session import HOST_LOST, HOST_SILENCE_S
+from firmware.control.states import IDLE_STATES, State
+from firmware.endings import StopReason
+from firmware.link.session import HOST_SILENCE_S
 from firmware.service import SHARE_OF_TIME_LIMIT, ServiceResult
 
 _TRIES = 5  # a brief state can end before the stop arrives
@@ -35,14 +36,14 @@ def loss_of_link(client: Client) -> float:
             time.sleep(HOST_SILENCE_S + 0.5)
 
     result = _long_hold(client, fall_silent)
-    if result.reason != HOST_LOST:
+    if result.reason_code != StopReason.HOST_LOST:
         raise cut_short(result, "The hold did not end for the host's silence.")
     return _left_mmhg(client)
 
 
 def _left_mmhg(client: Client) -> float:
     status = client.status()
-    if status.state not in AT_EASE:
+    if status.state not in IDLE_STATES:
         raise RigFaultError(f"After a stop the device is in state {status.state}.")
     if status.cuff_mmhg is None:
         raise RigFaultError("After a stop the sensor gives no pressure. Check its wires.")

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from cuffware.results import Measurement
-from firmware.control.stops import STOPPED
-from firmware.link.session import HOST_LOST
+from firmware.endings import StopReason
 from firmware.safety.trip import Trip
 from firmware.service import ServiceResult
 
@@ -88,6 +87,6 @@ class StoppedError(Exception):
 def cut_short(result: Measurement | ServiceResult, context: str = "") -> Exception:
     """The error for a cycle that did not do what a check asked of it."""
     reason = result.reason or ""
-    if reason.startswith(STOPPED) and reason != HOST_LOST:
+    if result.reason_code in set(StopReason) - {StopReason.HOST_LOST}:
         return StoppedError(reason)
     return RigFaultError(f"{context} {reason}".strip(), result.trip)

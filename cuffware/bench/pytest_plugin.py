@@ -14,6 +14,7 @@ import pytest
 
 if TYPE_CHECKING:
     from cuffware.cuff.client import Client
+    from firmware.endings import StopReason
 
 _DEFAULT_BOARD = "pi-guarded"
 _SCENE = ("board", "rig", "fault")
@@ -39,19 +40,19 @@ def cuff(_cuff_client: "Client", request: pytest.FixtureRequest) -> Iterator["Cl
     from cuffware.bench.venting import vent
     from cuffware.cuff.interrupts import on_interrupt
     from cuffware.errors import LinkError
-    from firmware.control.stops import STOPPED
+    from firmware.endings import StopReason
     from hal.text import printable
 
     # A client makes Ctrl-C a stopped reading, after which the next test would pump again.
     with on_interrupt(_end_the_run):
         yield _cuff_client
         try:
-            locked_out = vent(_cuff_client).locked_out or ""
+            status = vent(_cuff_client)
         except (RigFaultError, LinkError) as error:
             request.session.shouldstop = printable(str(error))
             raise
-    if locked_out.startswith(STOPPED):  # someone has pressed the button
-        request.session.shouldstop = printable(locked_out)
+    if status.locked_out and status.locked_out_code == StopReason.BUTTON:
+        request.session.shouldstop = printable(status.locked_out)
 
 
 @pytest.fixture(scope="module")
@@ -103,5 +104,5 @@ def _is_on_can(config: pytest.Config) -> bool:
     return config.stash[_ON_CAN]
 
 
-def _end_the_run(reason: str) -> NoReturn:
-    raise KeyboardInterrupt(reason)
+def _end_the_run(reason: "StopReason") -> NoReturn:
+    raise KeyboardInterrupt(reason.words)

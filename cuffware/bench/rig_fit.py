@@ -10,9 +10,9 @@ from scipy.optimize import least_squares
 
 from cuffware.bench.outcome import cut_short
 from cuffware.cuff.monitor import Monitor
-from firmware.control.plan import Plan
+from firmware.control.cycle import Plan
 from firmware.control.scripts import Sample, Script, keep, pump_to
-from firmware.demand import HOLD, LET_GO, Demand
+from firmware.demand import HOLD, VENT, Demand
 from firmware.recording import Floats
 from firmware.service import Service, ServiceResult
 from sim.parts import RIGS, RigParts
@@ -86,12 +86,12 @@ def _exercise() -> Script:
 
 
 def _let_down() -> Generator[Demand, Sample, None]:
-    while (yield LET_GO).cuff_mmhg > _LOW_MMHG:
+    while (yield VENT).cuff_mmhg > _LOW_MMHG:
         pass
 
 
 def _traced(script: Script, trace: _Trace) -> Script:
-    rest = yield from keep(LET_GO, _HOLD_S)  # for the air to settle after whatever came before
+    rest = yield from keep(VENT, _HOLD_S)  # for the air to settle after whatever came before
     zero_mmhg = fmean(each.cuff_mmhg for each in rest[-len(rest) // 10 :])
     demand = next(script)
     while True:

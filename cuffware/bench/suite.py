@@ -16,6 +16,7 @@ from cuffware.bench.outcome import (
 from cuffware.cuff.device import Device
 from cuffware.cuff.interrupts import on_interrupt
 from cuffware.errors import LinkError
+from firmware.endings import StopReason
 
 _Device = TypeVar("_Device", bound=Device)
 
@@ -43,7 +44,7 @@ class Run(Generic[_Device]):
         return not (self.stopped or self._faulted_in)
 
     def all(self, checks: Mapping[str, Check[_Device]]) -> Iterator[Outcome]:
-        with on_interrupt(self._stop):  # between checks too
+        with on_interrupt(lambda reason: self._stop(reason.words)):  # between checks too
             for name, check in checks.items():
                 yield self.check(name, check)
 
@@ -77,6 +78,6 @@ class Run(Generic[_Device]):
         self.stopped = self.stopped or reason
 
 
-def _abandon_check(reason: str) -> None:
+def _abandon_check(reason: StopReason) -> None:
     """During a cycle, this is called only once the cuff has vented."""
-    raise StoppedError(reason)
+    raise StoppedError(reason.words)

@@ -12,6 +12,7 @@ from cuffware.errors import InputError, LinkError
 from cuffware.results import Measurement, from_json, labelled
 from firmware.analysis import Method, analyze
 from firmware.control.states import State
+from firmware.endings import StopReason
 from firmware.link import messages as m
 from firmware.link.packing import unpack
 from firmware.link.port import open_serial
@@ -156,7 +157,7 @@ class Client(Device):
 
     def _follow(self, cycle: int, watch: Watch | None) -> bool:
         """Keep the link alive until the cycle has finished. False if it will never begin."""
-        interrupts: list[str] = []
+        interrupts: list[StopReason] = []
         with on_interrupt(interrupts.append):
             while True:
                 status = self._line.ask(m.Stop() if interrupts else m.GetStatus(), m.DeviceStatus)

@@ -91,7 +91,9 @@ class Device(ABC):
         try:
             return self._service(request, watch)
         except LockedOutError as refusal:
-            return ServiceResult(request.service, {}, str(refusal), refusal.trip)
+            return ServiceResult(
+                request.service, {}, str(refusal), refusal.trip, refusal.reason_code
+            )
 
     def admit(self, virtual_patient: Who | None, heart_rate_bpm: float | None = None) -> str | None:
         """The name by which a request asks for a patient. A file is read here, and uploaded."""

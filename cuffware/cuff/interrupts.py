@@ -6,16 +6,18 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import FrameType
 
+from firmware.endings import StopReason
+
 _SIGNALS = [
     getattr(signal, name)
     for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGTSTP")
     if hasattr(signal, name)
 ]
-_listeners: list[Callable[[str], None]] = []
+_listeners: list[Callable[[StopReason], None]] = []
 
 
 @contextmanager
-def on_interrupt(stop: Callable[[str], None]) -> Iterator[None]:
+def on_interrupt(stop: Callable[[StopReason], None]) -> Iterator[None]:
     """Call `stop` with a reason at any such signal, however often it comes.
 
     Only the innermost such block is called at once, so a second Ctrl-C cannot break into the
@@ -25,11 +27,10 @@ def on_interrupt(stop: Callable[[str], None]) -> Iterator[None]:
         yield  # only the main thread may handle signals
         return
 
-    heard: list[str] = []
+    heard: list[StopReason] = []
 
     def handle(number: int, _: FrameType | None) -> None:
-        name = "Ctrl-C" if number == signal.SIGINT else signal.Signals(number).name
-        heard.append(f"Stopped by {name}.")
+        heard.append(StopReason[signal.Signals(number).name])
         stop(heard[-1])
 
     before = {number: signal.signal(number, handle) for number in _SIGNALS}

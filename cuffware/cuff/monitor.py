@@ -15,9 +15,9 @@ from cuffware.options import parse_method, within
 from cuffware.results import Measurement, labelled
 from firmware.analysis import Method, analyze
 from firmware.control.controller import HEADROOM_MMHG
-from firmware.control.cycle import Cycle
+from firmware.control.cycle import Cycle, Plan
 from firmware.control.loop import Loop
-from firmware.control.plan import LastReading, Plan
+from firmware.control.series import Series
 from firmware.estimators.model import Model
 from firmware.link.messages import Identity, Start, StartService, UploadPart
 from firmware.link.upload import Upload
@@ -43,8 +43,6 @@ class Monitor(Device):
         self._faults_from_s: float | None = None
         self._virtual: VirtualPatient | None = None
         self._method, self._seed = Method(model=self._model), backend.seed
-        self._request: Start | None = None
-        self._last: LastReading | None = None
         self._version = version("cuffware")
 
     def identity(self) -> Identity:
@@ -76,8 +74,6 @@ class Monitor(Device):
             self._set_scene(on_arm=False)
             return plan_for(request.service, request.mmhg, request.seconds)
         self._method = self._method_for(request)
-        # A series asks with one and the same request. Any other may be for another arm.
-        last, self._request = self._last if request is self._request else None, request
         self._seed, self._virtual = self._backend.seed, None
         if request.virtual_patient is not None:
             self._seed = self._seed if request.seed is None else request.seed
@@ -85,7 +81,7 @@ class Monitor(Device):
             self._virtual = VirtualPatient(patient, self._seed)
         self._set_scene(on_arm=self._virtual is None)
         pulses = self._virtual.pulse_mmhg if self._virtual else None
-        return Plan(request.mode, self._method.extra_sweep_mmhg, pulses, last=last)
+        return Plan(request.mode, self._method.extra_sweep_mmhg, pulses)
 
     def measurement(self, cycle: Cycle) -> Measurement:
         """The result of the cycle that was planned last."""
@@ -93,10 +89,10 @@ class Monitor(Device):
         recording = labelled(cycle.recording, self.board.name, simulated=simulated)
         if cycle.cut_short:
             status = Status.FAULT if cycle.trip else Status.NO_READING
-            reading = Reading(status=status, reason=cycle.cut_short, recording=recording)
+            reason, code = cycle.cut_short, cycle.reason_code
+            reading = Reading(status=status, reason=reason, reason_code=code, recording=recording)
         else:
             reading = analyze(recording, self._method)
-        self._last = _to_start_from(reading)
         source = self._virtual or self.world
         notes = (
             *cycle.notes,
@@ -141,13 +137,13 @@ class Monitor(Device):
         self._between_cycles.close()
 
     def _readings(self, request: Start, watch: Watch | None) -> Iterator[Measurement]:
-        for number in range(request.count):
-            due_s = self.loop.now_s + request.every_s
+        series = Series(self.loop, request.count, request.every_s)
+        while True:
             cycle = self._run(self.plan(request), watch)
             with self._between_cycles:  # which lasts while the caller shows and stores the result
                 self._between_cycles.enter_context(self.loop.away())
                 yield self.measurement(cycle)
-            if cycle.trip or number + 1 == request.count or not self._rest_until(due_s):
+            if not self._await_turn(series):
                 return
 
     def _upload(self, part: UploadPart) -> None:
@@ -166,14 +162,12 @@ class Monitor(Device):
                     watch(frame)
         return loop.cycle()
 
-    def _rest_until(self, due_s: float) -> bool:
-        """Wait until another cycle is due and allowed. False if someone says stop."""
-        loop = self.loop
-        with on_interrupt(loop.stop):
-            while not loop.stops.reason:
-                loop.stops.expect_more(loop.now_s)
-                loop.tick()
-                if not loop.stops.reason and loop.now_s >= due_s and not loop.rest_left_s():
+    def _await_turn(self, series: Series) -> bool:
+        """False if the series is over."""
+        with on_interrupt(self.loop.stop):
+            while series.to_come:
+                self.loop.tick()
+                if series.take_turn():
                     return True
         return False
 
@@ -196,9 +190,3 @@ class Monitor(Device):
             peak_mmhg=world.peak_mmhg if world else None,
             final_mmhg=world.final_mmhg if world else None,
         )
-
-
-def _to_start_from(reading: Reading) -> LastReading | None:
-    if reading.trusted and reading.sbp and reading.dbp and reading.heart_rate:
-        return LastReading(reading.sbp, reading.dbp, 60 / reading.heart_rate)
-    return None

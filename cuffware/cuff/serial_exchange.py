@@ -10,6 +10,7 @@ from typing import Protocol, TypeVar
 from pydantic import ValidationError
 
 from cuffware.errors import InputError, LinkError
+from firmware.endings import UNKNOWN_COMMAND, released_code
 from firmware.link import messages as m
 from firmware.link.framing import Deframer
 from firmware.safety.interlock import LockedOutError
@@ -58,7 +59,7 @@ class Line:
                 resend_s = now_s + RETRY_S
             for reply in self._read():
                 if reply.to == command.id and isinstance(reply, m.Refused):
-                    raise _error_for(reply, command)
+                    raise _error_for(reply)
                 if reply.to == command.id and isinstance(reply, kind):
                     return reply
         raise self._lost(f"no answer for {self.patience_s:.0f} s")
@@ -96,15 +97,21 @@ class Line:
         )
 
 
-def _error_for(refused: m.Refused, command: m.Command) -> ValueError:
+def _error_for(refused: m.Refused) -> ValueError:
     if refused.locked_out:
-        return LockedOutError(refused.reason, refused.trip)
-    unknown = refused.reason.startswith(f"type: Input tag '{command.type}'")
+        return LockedOutError(refused.reason, refused.reason_code, refused.trip)
+    unknown = refused.reason_code == UNKNOWN_COMMAND
     return (UnknownCommandError if unknown else InputError)(refused.reason)
 
 
 def _parsed(body: bytes) -> m.Report | None:
     try:
-        return m.REPORTS.validate_json(body)
+        report = m.REPORTS.validate_json(body)
     except ValidationError:
         return None  # a report that a later firmware has added
+    match report:  # A released device sends no codes.
+        case m.Refused(reason_code=None):
+            return report.model_copy(update={"reason_code": released_code(report.reason)})
+        case m.DeviceStatus(locked_out=str(words), locked_out_code=None):
+            return report.model_copy(update={"locked_out_code": released_code(words)})
+    return report

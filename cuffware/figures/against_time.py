@@ -10,7 +10,7 @@ from cuffware.figures.against_pressure import mark_beats
 from cuffware.figures.canvas import BLUE, GREEN, GREY, RED, label
 from cuffware.results import Measurement
 from firmware.control.states import State
-from firmware.demand import LET_GO
+from firmware.demand import VENT
 from firmware.reading import Reading
 from firmware.recording import Floats, Recording
 from firmware.signal.conditioning import GRID_HZ
@@ -41,7 +41,7 @@ def cuff(reading: Reading, recording: Recording, axes: Axes) -> None:
 
 def pump(measurement: Measurement, axes: Axes) -> None:
     duties = [100 * demand.pump_duty for _, demand in measurement.outputs]
-    _draw_output(measurement, axes, [100 * LET_GO.pump_duty, *duties], BLUE)
+    _draw_output(measurement, axes, [100 * VENT.pump_duty, *duties], BLUE)
     axes.set(ylim=(-8, 108), yticks=(0, 100))
     label(axes, "", "Pump (%)")
     axes.set_title("As commanded: a faulty part may not have obeyed", loc="left", size="small")
@@ -50,7 +50,7 @@ def pump(measurement: Measurement, axes: Axes) -> None:
 def valve(measurement: Measurement, axes: Axes) -> None:
     """Between shut and open lies the duty of a proportional valve."""
     openings = [1 - demand.valve_duty for _, demand in measurement.outputs]
-    _draw_output(measurement, axes, [1 - LET_GO.valve_duty, *openings], GREEN)
+    _draw_output(measurement, axes, [1 - VENT.valve_duty, *openings], GREEN)
     axes.set(ylim=(-0.1, 1.1), yticks=(0, 1), yticklabels=("shut", "open"))
     label(axes, "", "Valve")
 

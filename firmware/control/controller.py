@@ -6,57 +6,51 @@ the demand for this tick or the event that ends the state.
 
 import math
 from collections.abc import Callable
+from typing import Any
 
-from firmware.control.course import Course, Stay
-from firmware.control.descent import Descent
-from firmware.control.pace import FILL_MMHG_PER_S, ramp_mmhg_per_s
-from firmware.control.plan import Plan
-from firmware.control.progress import Progress
-from firmware.control.pump_offset import PAUSE_S
-from firmware.control.regulator import SLACK_MMHG, RampRegulator
-from firmware.control.sampler import Sensed
+from firmware.control import endpoint
+from firmware.control.cycle import CycleState, CycleStatus, Plan
+from firmware.control.deflation import STEP_MMHG, Descent, Stepper
+from firmware.control.endpoint import Progress
+from firmware.control.inflation import (
+    FILL_MMHG_PER_S,
+    PAUSE_S,
+    SLACK_MMHG,
+    Pause,
+    RampRegulator,
+    ramp_mmhg_per_s,
+)
+from firmware.control.sampler import Offsets, ZeroFinder
 from firmware.control.scripts import Sample, valve_opens
 from firmware.control.states import TRANSITIONS, Event, State
-from firmware.control.stepper import STEP_MMHG, Stepper
-from firmware.demand import HOLD, LET_GO, Demand
+from firmware.demand import HOLD, VENT, Demand
+from firmware.endings import StopReason
+from firmware.mode import Mode
 from firmware.safety.trip import Trip
 from hal.board import Board
 
-FLOOR_MMHG = 28.0
+# These keep the controller clear of the gate, which then never has to step in.
+HEADROOM_MMHG = 20.0  # below the board's limit: more than a pump adds while it runs down
+_SPARE_S = 20.0  # of the board's time limit: twice the slowest lawful vent
+_ZERO_TIMEOUT_S = 10.0  # as long as that vent
+_VENT_TIMEOUT_S = 20.0  # and twice as long, so that the gate names a stuck valve first
 
-HEADROOM_MMHG = 20.0  # below the board's limit
-_LEAST_TARGET_MMHG = 100.0
-_UNREAD_MMHG = 12.0  # a cuff loses up to this much before a deflation's first clean beat
-_FALLBACK_MMHG = 15.0  # from just past systolic to where a deflation can begin
-_TOP_UP_MMHG = 40.0
-_TOP_UP_PAST_PULSES_MMHG = 25.0
-_MAX_TOP_UPS = 3
-_SPARE_S = 20.0  # of the time limit, so that the gate never has to step in
-_ZERO_TIMEOUT_S = 10.0
-_EMPTY_MMHG = 4.0
+_EMPTY_MMHG = 4.0  # a guess at how far a sound sensor drifts in one cycle
+_STILL_MMHG, _STILL_S = 1.5, 0.3  # more than the pulses in an empty cuff
 _BLEED_MMHG, _BLEED_S = 2.0, 5.0  # a bleed or a part-open valve that gives less is blocked
-_STILL_MMHG, _STILL_S = 1.5, 0.3
-_VENT_TIMEOUT_S = 20.0
-_FIRST_PUMPING = (State.INFLATE, State.SERVICE)
 
 
 class Controller:
     def __init__(self, board: Board, *, throttles: bool = False) -> None:
         """`throttles` says that the valve can be held part open."""
-        self.state = State.IDLE
-        self.offsets = Sensed(0.0, 0.0)
-        self.cuff_mmhg = self.guard_mmhg = 0.0
-        """The latest sample, less the offsets."""
-        self.course = Course.begin(board, Plan(), 0.0, throttles=throttles)
-        """The cycle under way, or else the last."""
         self._board = board
         self._throttles = throttles
-        self._proved_offset_mmhg = 0.0
-        self._sensed = Sensed(0.0, 0.0)
         self._ceiling_mmhg = board.limits.max_cuff_mmhg - HEADROOM_MMHG
-        self._now_s = self._step_s = 0.0
+        self._proved_offset_mmhg = 0.0
+        self._now_s = self._step_s = self._cuff_mmhg = self._guard_mmhg = 0.0
+        self._cycle = self._new_cycle(CycleStatus(Plan(), 0.0, State.IDLE, 0.0, Offsets(0.0, 0.0)))
         self._handlers: dict[State, Callable[[Progress | None], Demand | Event]] = {
-            State.IDLE: lambda _: LET_GO,
+            State.IDLE: lambda _: VENT,
             State.ZERO: self._zero,
             State.INFLATE: self._inflate,
             State.MEASURE_RISING: self._measure_rising,
@@ -64,205 +58,224 @@ class Controller:
             State.SERVICE: self._service,
             State.VENT: self._vent,
             State.REST: self._rest,
-            State.FAULT: lambda _: LET_GO,
+            State.FAULT: lambda _: VENT,
         }
 
+    @property
+    def status(self) -> CycleStatus:
+        """Of the cycle under way, or else of the last."""
+        return self._cycle.status
+
     def start(self, now_s: float, plan: Plan) -> None:
-        """Begin a cycle. Legal only when nothing is under way."""
-        self._now_s = now_s
-        self.course = Course.begin(self._board, plan, now_s, throttles=self._throttles)
+        """Begin a cycle. Legal only in the idle states."""
+        self._now_s, last = now_s, self.status
+        self._cycle = self._new_cycle(CycleStatus(plan, now_s, last.state, now_s, last.offsets))
         self._fire(Event.START)
 
-    def stop(self) -> None:
+    def stop(self, reason: StopReason) -> None:
+        if self.status.state not in (State.VENT, State.FAULT):  # by then the sweep is complete
+            self._report(stop=reason)
         self._fire(Event.STOP)
 
-    def fail(self, trip: Trip) -> None:
-        self.course.trip = self.course.trip or trip
-        self._fire(Event.TRIP)
+    def fail(self, trip: Trip, *, while_pumping: bool = False) -> None:
+        self._fire(self._trip(trip, while_pumping=while_pumping))
 
-    def step(self, now_s: float, sensed: Sensed, progress: Progress | None) -> Demand:
+    def step(
+        self, now_s: float, sensed_mmhg: float, guard_sensed_mmhg: float, progress: Progress | None
+    ) -> Demand:
+        """The pressures are as the sensors gave them, with their offsets still in."""
+        cycle = self._cycle
+        status = cycle.status
         self._step_s, self._now_s = now_s - self._now_s, now_s
-        self._sensed, self.cuff_mmhg = sensed, sensed.cuff_mmhg - self.offsets.cuff_mmhg
-        self.guard_mmhg = sensed.guard_mmhg - self.offsets.guard_mmhg
-        if progress and self.course.paused_s is None:
-            self.course.period_s = progress.period_s
-            self.course.beat_s = self.course.started_s + progress.beat_s
-        if progress and progress.rising == (self.state is State.MEASURE_FALLING):
-            progress = None  # it is about the sweep before this one
-        outcome = self._prove_valve() or self._handlers[self.state](progress)
+        self._cuff_mmhg = sensed_mmhg - status.offsets.cuff_mmhg
+        self._guard_mmhg = guard_sensed_mmhg - status.offsets.guard_mmhg
+        progress = self._follow(progress) if progress else None
+        outcome = self._prove_valve() if cycle.valve_proof else None
+        outcome = outcome or self._handlers[status.state](progress)
         if isinstance(outcome, Demand):
             return outcome
         self._fire(outcome)
-        return self.step(now_s, sensed, None)
+        return self.step(now_s, sensed_mmhg, guard_sensed_mmhg, None)
 
-    def _fire(self, event: Event) -> None:
-        state = TRANSITIONS[self.state, event]
-        if state is not self.state:
-            self.state = state
-            self.course.stay = Stay(self._now_s, self._now_s)
-            self.course.valve_proof = self.course.valve_proof if state in _FIRST_PUMPING else None
-            self.course.history.append((self._now_s, state))
+    # The states, in the order of a cycle.
 
     def _zero(self, _: Progress | None) -> Demand | Event:
-        course, plan = self.course, self.course.plan
-        offsets = course.zero_finder.offsets(self._now_s, self._sensed)
-        if offsets is None:
-            return self._trip(Trip.NO_ZERO) if self._elapsed_s() > _ZERO_TIMEOUT_S else LET_GO
-        self.offsets = offsets
+        cycle, plan, last = self._cycle, self.status.plan, self.status.offsets
+        sensed = Offsets(self._cuff_mmhg + last.cuff_mmhg, self._guard_mmhg + last.guard_mmhg)
+        if (offsets := cycle.zero_finder.offsets(self._now_s, sensed)) is None:
+            return self._trip(Trip.NO_ZERO) if self._elapsed_s() > _ZERO_TIMEOUT_S else VENT
+        self._report(offsets=offsets)
         # Air behind a valve that is stuck shut passes for an offset, and hides as much pressure.
         unproved = offsets.cuff_mmhg > self._proved_offset_mmhg + _EMPTY_MMHG
-        if plan.to_the_limit or (unproved and plan.script_mmhg != 0):
-            course.valve_proof = valve_opens()
-            next(course.valve_proof)
+        if plan.script_mmhg == math.inf or (unproved and plan.script_mmhg != 0):
+            cycle.valve_proof = valve_opens()
+            next(cycle.valve_proof)
         if plan.script is None:
             return Event.ZEROED
         next(plan.script)
         return Event.ZEROED_FOR_SERVICE
 
-    def _prove_valve(self) -> Demand | Event | None:
-        """None if there is no proof to make, or it has just succeeded."""
-        if self.course.valve_proof is None:
-            return None
-        try:
-            return self.course.valve_proof.send(self._sample())
-        except StopIteration as finished:
-            self.course.valve_proof = None
-            if not finished.value:
-                return self._trip(Trip.NO_EXHAUST)
-            self._proved_offset_mmhg = self.offsets.cuff_mmhg
-            return None
-
     def _inflate(self, progress: Progress | None) -> Demand | Event:
-        course = self.course
-        if course.reading_on_the_way_up and self.cuff_mmhg >= SLACK_MMHG:
+        cycle, cuff_mmhg = self._cycle, self._cuff_mmhg
+        if cycle.reads_rising and cuff_mmhg >= SLACK_MMHG:
             return Event.SLACK_TAKEN_UP
-        if course.target_mmhg is None and (top_mmhg := self._deflation_may_begin_mmhg(progress)):
-            course.target_mmhg = top_mmhg + STEP_MMHG * course.in_steps
-        if course.target_mmhg and course.top_ups and progress and progress.faded:
+        if cycle.target_mmhg is None:
+            if self._sweep_end(progress, rising=True):
+                top_mmhg = endpoint.deflation_top_mmhg(cuff_mmhg, progress)
+                cycle.target_mmhg = top_mmhg + STEP_MMHG * cycle.in_steps
+        elif cycle.top_ups and progress and progress.faded:
             # The pulses overrule a target that dates from before any drift of the sensor.
-            enough_mmhg = self.cuff_mmhg + course.top_ups * _TOP_UP_PAST_PULSES_MMHG
-            course.target_mmhg = min(course.target_mmhg, enough_mmhg)
-        if self.cuff_mmhg >= (course.target_mmhg or math.inf) or self._at_the_ceiling():
-            course.top_mmhg = max(self.cuff_mmhg, self.guard_mmhg)
-            course.stepper, course.descent = Stepper(self._now_s), Descent(self._now_s)
+            enough_mmhg = cuff_mmhg + cycle.top_ups * endpoint.TOP_UP_PAST_PULSES_MMHG
+            cycle.target_mmhg = min(cycle.target_mmhg, enough_mmhg)
+        if cuff_mmhg >= (cycle.target_mmhg or math.inf) or self._at_the_ceiling():
+            cycle.top_mmhg = max(cuff_mmhg, self._guard_mmhg)
+            cycle.stepper, cycle.descent = Stepper(self._now_s), Descent(self._now_s)
             return Event.TARGET_REACHED
         return self._pump(FILL_MMHG_PER_S)
 
     def _measure_rising(self, progress: Progress | None) -> Demand | Event:
-        course = self.course
-        if course.paused_s is not None:
-            return HOLD if self._now_s - course.paused_s <= PAUSE_S else Event.SYSTOLIC_PASSED
-        if course.regulator.min_duty > self._board.pneumatics.min_pump_duty:  # It cannot ramp.
-            course.reading_on_the_way_up = False
+        cycle = self._cycle
+        status = cycle.status
+        if status.pause:
+            paused_for_s = self._now_s - status.started_s - status.pause.time_s
+            return HOLD if paused_for_s <= PAUSE_S else Event.SYSTOLIC_PASSED
+        if cycle.regulator.min_duty > self._board.pneumatics.min_pump_duty:  # It cannot ramp.
+            cycle.reads_rising = False
             return Event.POOR_SIGNAL
-        if not self._may_stop_pumping(progress):
-            return self._pump(ramp_mmhg_per_s(self.cuff_mmhg, course.period_s, course.plan))
-        if progress and progress.clean and progress.readable:
-            course.paused_s = self._now_s
+        if (end := self._sweep_end(progress, rising=True)) is None:
+            closely = status.plan.extra_mmhg > 0
+            return self._pump(ramp_mmhg_per_s(self._cuff_mmhg, cycle.period_s, closely=closely))
+        if end is Event.SYSTOLIC_PASSED:
+            self._report(pause=Pause(self._now_s - status.started_s, cycle.period_s))
             return HOLD
-        course.reading_on_the_way_up = False
-        course.target_mmhg = self.cuff_mmhg + _FALLBACK_MMHG
-        return Event.POOR_SIGNAL
+        cycle.reads_rising, cycle.target_mmhg = False, self._cuff_mmhg + endpoint.FALLBACK_MMHG
+        return end
 
     def _measure_falling(self, progress: Progress | None) -> Demand | Event:
-        course = self.course
-        time_left_s = course.started_s + self._board.limits.max_inflated_s - _SPARE_S - self._now_s
-        if progress and self._past_the_pulses(progress):
-            if progress.high_enough:
-                return Event.DIASTOLIC_PASSED
-            if progress.arterial:
-                return self._top_up(time_left_s)
-        if self.cuff_mmhg < FLOOR_MMHG or time_left_s <= 0 or course.stepper.has_no_effect:
-            return Event.NOTHING_MORE
+        cycle = self._cycle
+        if end := self._sweep_end(progress, rising=False):
+            return self._top_up() if end is Event.STARTED_TOO_LOW else end
         if self._level_for_s(_BLEED_MMHG) > _BLEED_S:
-            course.in_steps = True
-        return self._let_down()
-
-    def _let_down(self) -> Demand:
-        """In steps, through a part-open valve, or by the bleed alone."""
-        course = self.course
-        seen = self._now_s, self.cuff_mmhg, course.period_s, course.beat_s
-        if course.in_steps:
-            return LET_GO if course.stepper.valve_open(*seen) else HOLD
-        if self._throttles:
-            return HOLD._replace(throttle=course.descent.duty(*seen))
-        return HOLD
+            cycle.in_steps = True
+        seen = self._now_s, self._cuff_mmhg, cycle.period_s, cycle.beat_s
+        if cycle.in_steps:
+            return VENT if cycle.stepper.valve_open(*seen) else HOLD
+        return Demand(0.0, False, cycle.descent.duty(*seen)) if self._throttles else HOLD
 
     def _service(self, _: Progress | None) -> Demand | Event:
-        course = self.course
-        assert course.plan.script is not None
+        script = self.status.plan.script
+        assert script is not None
         try:
-            return course.plan.script.send(self._sample())
+            return script.send(self._sample())
         except StopIteration as finished:
-            course.service_values = finished.value
+            self._report(service_values=finished.value)
             return Event.NOTHING_MORE
 
     def _vent(self, _: Progress | None) -> Demand | Event:
         """Waits to see zero again, for a sensor that has drifted spoils the reading."""
-        if self.cuff_mmhg <= _EMPTY_MMHG and self._level_for_s(_STILL_MMHG) > _STILL_S:
+        if self._cuff_mmhg <= _EMPTY_MMHG and self._level_for_s(_STILL_MMHG) > _STILL_S:
             return Event.EMPTY
-        return self._trip(Trip.ZERO_MOVED) if self._elapsed_s() > _VENT_TIMEOUT_S else LET_GO
+        return self._trip(Trip.ZERO_MOVED) if self._elapsed_s() > _VENT_TIMEOUT_S else VENT
 
     def _rest(self, _: Progress | None) -> Demand | Event:
-        return Event.RESTED if self._elapsed_s() >= self._board.limits.min_rest_s else LET_GO
+        return Event.RESTED if self._elapsed_s() >= self._board.limits.min_rest_s else VENT
 
-    def _level_for_s(self, fall_mmhg: float) -> float:
-        """How long it is since the pressure last fell by this much."""
-        stay = self.course.stay
-        if self.cuff_mmhg < stay.level_mmhg - fall_mmhg:
-            stay.level_mmhg, stay.level_since_s = self.cuff_mmhg, self._now_s
-        return self._now_s - stay.level_since_s
+    # What the states share.
 
-    def _deflation_may_begin_mmhg(self, progress: Progress | None) -> float | None:
-        """None until the fill's pulses, or the want of any, have shown it."""
-        if not self._may_stop_pumping(progress):
+    def _new_cycle(self, status: CycleStatus) -> CycleState:
+        now_s, mode, pneumatics = status.started_s, status.plan.mode, self._board.pneumatics
+        return CycleState(
+            status,
+            ZeroFinder(now_s),
+            RampRegulator(pneumatics.min_pump_duty, 0.0),
+            Stepper(now_s),
+            Descent(now_s),
+            reads_rising=mode is Mode.INFLATION,
+            in_steps=mode is Mode.STEP or not (pneumatics.bleed or self._throttles),
+        )
+
+    def _report(self, **changes: Any) -> None:
+        self._cycle.status = self._cycle.status._replace(**changes)
+
+    def _fire(self, event: Event) -> None:
+        cycle, now_s = self._cycle, self._now_s
+        if (state := TRANSITIONS[self.status.state, event]) is not self.status.state:
+            self._report(state=state, since_s=now_s, history=(*self.status.history, (now_s, state)))
+            cycle.faded_at_mmhg, cycle.level_mmhg, cycle.level_since_s = None, math.inf, now_s
+            if state not in (State.INFLATE, State.SERVICE):
+                cycle.valve_proof = None
+
+    def _trip(self, trip: Trip, *, while_pumping: bool = False) -> Event:
+        if self.status.trip is None:
+            self._report(trip=trip, tripped_while_pumping=while_pumping)
+        return Event.TRIP
+
+    def _follow(self, progress: Progress) -> Progress | None:
+        """Take note of the pulses. Gives None if they are those of the sweep before this one."""
+        cycle = self._cycle
+        cycle.period_s, cycle.beat_s = progress.period_s, cycle.status.started_s + progress.beat_s
+        if progress.rising == (cycle.status.state is State.MEASURE_FALLING):
             return None
-        if progress and progress.faded and progress.fade_mmhg:
-            return max(self.cuff_mmhg, progress.fade_mmhg + _UNREAD_MMHG)
-        return self.cuff_mmhg
-
-    def _may_stop_pumping(self, progress: Progress | None) -> bool:
-        if self._at_the_ceiling():
-            return True
-        if self.cuff_mmhg >= self.course.blind_mmhg and not (progress and progress.worth_following):
-            return True
-        if progress is None or not self._past_the_pulses(progress):
-            return False
-        return progress.readable or self.cuff_mmhg >= _LEAST_TARGET_MMHG
-
-    def _at_the_ceiling(self) -> bool:
-        return self.cuff_mmhg >= self._ceiling_mmhg or self.guard_mmhg >= self._ceiling_mmhg
-
-    def _past_the_pulses(self, progress: Progress) -> bool:
-        stay = self.course.stay
         if not progress.faded:
-            stay.faded_at_mmhg = None
-            return False
-        if stay.faded_at_mmhg is None:
-            stay.faded_at_mmhg = self.cuff_mmhg
-        return abs(self.cuff_mmhg - stay.faded_at_mmhg) >= self.course.plan.extra_mmhg
+            cycle.faded_at_mmhg = None
+        elif cycle.faded_at_mmhg is None:
+            cycle.faded_at_mmhg = self._cuff_mmhg
+        return progress
 
-    def _top_up(self, time_left_s: float) -> Event:
+    def _sweep_end(self, progress: Progress | None, *, rising: bool) -> Event | None:
+        cycle = self._cycle
+        if rising:
+            at_limit = self._at_the_ceiling()
+        else:
+            at_limit = self._time_left_s() <= 0 or cycle.stepper.has_no_effect
+        extra_mmhg = cycle.status.plan.extra_mmhg
+        return endpoint.sweep_end(
+            rising, self._cuff_mmhg, progress, cycle.faded_at_mmhg, extra_mmhg, at_limit
+        )
+
+    def _prove_valve(self) -> Demand | Event | None:
+        """None once the proof has succeeded."""
+        assert self._cycle.valve_proof is not None
+        try:
+            return self._cycle.valve_proof.send(self._sample())
+        except StopIteration as finished:
+            self._cycle.valve_proof = None
+            if not finished.value:
+                return self._trip(Trip.NO_EXHAUST)
+            self._proved_offset_mmhg = self.status.offsets.cuff_mmhg
+            return None
+
+    def _top_up(self) -> Event:
         """Try again from higher up, if there is room above and time for a longer try."""
-        course = self.course
-        mean_try_s = (self._now_s - course.started_s) / (course.top_ups + 1)
-        no_room = course.top_mmhg >= self._ceiling_mmhg
-        if no_room or course.top_ups == _MAX_TOP_UPS or time_left_s < 1.5 * mean_try_s:
+        cycle = self._cycle
+        mean_try_s = (self._now_s - self.status.started_s) / (cycle.top_ups + 1)
+        no_room = cycle.top_mmhg >= self._ceiling_mmhg or self._time_left_s() < 1.5 * mean_try_s
+        if no_room or cycle.top_ups == endpoint.MOST_TOP_UPS:
             return Event.NOTHING_MORE
-        course.top_ups += 1
-        course.target_mmhg = course.top_mmhg + _TOP_UP_MMHG
-        course.regulator = RampRegulator(course.regulator.min_duty, self.cuff_mmhg)
+        cycle.top_ups += 1
+        cycle.target_mmhg = cycle.top_mmhg + endpoint.TOP_UP_MMHG
+        cycle.regulator = RampRegulator(cycle.regulator.min_duty, self._cuff_mmhg)
         return Event.STARTED_TOO_LOW
 
     def _pump(self, mmhg_per_s: float) -> Demand:
-        return Demand(self.course.regulator.duty(self._step_s, self.cuff_mmhg, mmhg_per_s), False)
+        return Demand(self._cycle.regulator.duty(self._step_s, self._cuff_mmhg, mmhg_per_s), False)
 
-    def _trip(self, trip: Trip) -> Event:
-        self.course.trip = trip
-        return Event.TRIP
+    def _level_for_s(self, fall_mmhg: float) -> float:
+        """How long it is since the pressure last fell by this much."""
+        cycle = self._cycle
+        if self._cuff_mmhg < cycle.level_mmhg - fall_mmhg:
+            cycle.level_mmhg, cycle.level_since_s = self._cuff_mmhg, self._now_s
+        return self._now_s - cycle.level_since_s
 
-    def _sample(self) -> Sample:
-        return Sample(self._now_s, self.cuff_mmhg, self.guard_mmhg)
+    def _at_the_ceiling(self) -> bool:
+        return self._cuff_mmhg >= self._ceiling_mmhg or self._guard_mmhg >= self._ceiling_mmhg
+
+    def _time_left_s(self) -> float:
+        ends_s = self._cycle.status.started_s + self._board.limits.max_inflated_s - _SPARE_S
+        return ends_s - self._now_s
 
     def _elapsed_s(self) -> float:
-        return self._now_s - self.course.stay.entered_s
+        return self._now_s - self._cycle.status.since_s
+
+    def _sample(self) -> Sample:
+        return Sample(self._now_s, self._cuff_mmhg, self._guard_mmhg)

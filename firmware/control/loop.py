@@ -1,24 +1,26 @@
 """The control loop, the same on every backend. One tick is:
 
-read sample ─> signal chain ─> controller ─> safety gate ─> outputs ─> renew lease
+read sample ─> live analysis ─> controller ─> safety gate ─> outputs ─> renew lease
 """
 
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 from firmware.control.controller import Controller
-from firmware.control.cycle import Cycle, Frame
-from firmware.control.plan import Plan
-from firmware.control.run import Run
+from firmware.control.cycle import Cycle, CycleStatus, Frame, Plan, Recorder
+from firmware.control.endpoint import Progress
+from firmware.control.live import LiveAnalysis
 from firmware.control.sampler import Sampler
-from firmware.control.states import AT_EASE, State
+from firmware.control.states import IDLE_STATES, State
 from firmware.control.stops import Stops
-from firmware.demand import LET_GO, Demand
-from firmware.safety.diagnosis import TAKE_IT_OFF, diagnose
+from firmware.demand import VENT, Demand
+from firmware.endings import StopReason
+from firmware.safety.diagnosis import diagnose
 from firmware.safety.gate import Gate
 from firmware.safety.interlock import Interlock
-from firmware.safety.trip import LATCHING, Trip
+from firmware.safety.trip import Trip
 from firmware.signal.oscillogram import Oscillogram
 from hal.interfaces import Rig
 from hal.limits import DEFLATED_MMHG, MAX_EXHAUST_S
@@ -26,31 +28,46 @@ from hal.limits import DEFLATED_MMHG, MAX_EXHAUST_S
 FRAME_S = 0.1
 
 _ZEROED = frozenset(State) - {State.ZERO}
+_SWEEPING = frozenset({State.INFLATE, State.MEASURE_RISING, State.MEASURE_FALLING})
 _AFTERMATH_S = 5.0  # a faulty sensor cannot say when the cuff is empty, so allow it this long
+
+
+class _Waiting(NamedTuple):
+    """A start that the interlock holds back. Until it is due, the cuff stays empty."""
+
+    plan: Plan
+    asked_s: float
+    due_s: float
 
 
 class Loop:
     """Call `tick` for as long as the rig is open. Between ticks, `start` and `stop` at will."""
 
     def __init__(self, rig: Rig) -> None:
-        now_s = rig.clock.now_s()
         self.busy = False
         """Whether a cycle is under way, or waiting for the arm's rest."""
         self.cuff_mmhg = math.nan
-        self.interlock = Interlock(rig.board.limits, rig.memory, now_s)
+        self.interlock = Interlock(rig.board.limits, rig.memory, rig.clock.now_s())
         self.stops = Stops(rig.button, self.interlock)
         self._rig = rig
-        self._sampler = Sampler(rig)
         self._throttle = rig.throttle
+        self._sampler = Sampler(rig)
         self._controller = Controller(rig.board, throttles=self._throttle is not None)
         self._gate = Gate(rig.board.limits)
-        self._outputs = LET_GO
-        self._run = Run(Plan(), now_s, now_s, now_s)
+        self._live = LiveAnalysis()
+        self._recorder = Recorder(0.0)
+        self._waiting: _Waiting | None = None
+        self._outputs = VENT
+        self._framed_s = 0.0
         rig.let_go()
 
     @property
+    def status(self) -> CycleStatus:
+        return self._controller.status
+
+    @property
     def state(self) -> State:
-        return self._controller.state
+        return self.status.state
 
     @property
     def now_s(self) -> float:
@@ -59,8 +76,7 @@ class Loop:
     @property
     def oscillogram(self) -> Oscillogram | None:
         """The pulses of the sweep so far, to be drawn."""
-        so_far = self._run.follower.provisional
-        return so_far.oscillogram if so_far else None
+        return self._live.provisional.oscillogram if self._live.provisional else None
 
     def rest_left_s(self) -> float:
         """How long until the arm has had a whole rest."""
@@ -72,13 +88,13 @@ class Loop:
         now_s, interlock = self.now_s, self.interlock
         self.stops.allow_start(now_s)
         rest_s = self.rest_left_s() if plan.on_arm and interlock.arm_is_tired else 0.0
-        self._run = Run(plan, now_s, now_s + max(rest_s, interlock.lockout_left_s(now_s)), now_s)
-        self.busy = True
+        self._waiting = _Waiting(plan, now_s, now_s + max(rest_s, interlock.lockout_left_s(now_s)))
+        self.busy, self._live, self._framed_s = True, LiveAnalysis(), now_s
         with self.away():
             interlock.begin()
-        self._begin_if_due(self.now_s)
+        self._begin_if_due(self._waiting, self.now_s)
 
-    def stop(self, reason: str) -> None:
+    def stop(self, reason: StopReason) -> None:
         """Vent at the next tick. Safe to call from a signal handler or another thread."""
         self.stops.ask(reason)
 
@@ -93,88 +109,101 @@ class Loop:
 
     def tick(self) -> Frame | None:
         """Wait for the next sample and act on it. Gives a frame ten times a second of a cycle."""
-        now_s, sensed = self._sampler.next()
-        controller, run = self._controller, self._run
-        self.stops.poll(now_s, busy=self.busy, empty=self.cuff_mmhg <= DEFLATED_MMHG)
-        under_way = self.busy and self._begin_if_due(now_s)
+        controller = self._controller
+        now_s, sensed_mmhg, guard_sensed_mmhg = self._sampler.next()
+        self.stops.poll(now_s, self.busy, self.cuff_mmhg)
+        if self._waiting:
+            self._begin_if_due(self._waiting, now_s)
+        under_way = self.busy and not self._waiting
         if under_way and self.stops.reason:
-            if controller.state not in (State.VENT, State.FAULT):  # by then the reading is complete
-                run.stopped_by = self.stops.reason
-            controller.stop()
+            controller.stop(self.stops.reason)
 
-        cuff_mmhg, progress = sensed.cuff_mmhg - controller.offsets.cuff_mmhg, None
-        if under_way and controller.state in _ZEROED and math.isfinite(cuff_mmhg):
-            progress = run.observe(
-                now_s, controller.state, cuff_mmhg, self._outputs.pump_duty, self._sampler.ecg_mv()
-            )
-        demand = controller.step(now_s, sensed, progress)
-        self.cuff_mmhg, guard_mmhg = controller.cuff_mmhg, controller.guard_mmhg
-        self._drive(now_s, self._through_gate(now_s, guard_mmhg, demand) if under_way else LET_GO)
-        self._renew_lease()
+        progress = self._observe(now_s, sensed_mmhg) if under_way else None
+        demand = controller.step(now_s, sensed_mmhg, guard_sensed_mmhg, progress)
+        status = controller.status
+        self.cuff_mmhg = sensed_mmhg - status.offsets.cuff_mmhg
         if under_way:
+            guard_mmhg = guard_sensed_mmhg - status.offsets.guard_mmhg
+            self._drive(now_s, self._through_gate(now_s, guard_mmhg, demand, status))
+        self._renew_lease()
+
+        if under_way and not self._gate.armed:
             self._end_if_over(now_s)
-        frame_is_due = now_s - run.framed_s >= FRAME_S if self.busy else under_way
-        return run.frame(now_s, controller.state) if frame_is_due else None
+        frame_is_due = now_s - self._framed_s >= FRAME_S if self.busy else under_way
+        return self._frame(now_s) if frame_is_due else None
 
     def cycle(self) -> Cycle:
         """The cycle that has just ended."""
-        run, course = self._run, self._controller.course
+        status, recorder = self.status, self._recorder
         return Cycle(
-            recording=run.recorder.recording(),
-            states=tuple((round(run.time_s(at_s), 3), state) for at_s, state in course.history),
-            waited_s=min(run.due_s, course.started_s) - run.asked_s,
-            duration_s=round(run.time_s(run.framed_s), 3),
+            recording=recorder.recording(),
+            states=tuple((round(at_s - status.started_s, 3), to) for at_s, to in status.history),
+            waited_s=recorder.waited_s,
+            duration_s=recorder.duration_s,
             timing=self._sampler.timing(),
-            trip=course.trip,
-            cut_short=run.warning or run.stopped_by,
-            stopped_late=None if run.warning or run.stopped_by else self.stops.reason,
-            highest_mmhg=run.highest_mmhg,
-            offsets=self._controller.offsets,
-            pump_offset_mmhg=run.pump_offset_mmhg,
-            service_values=course.service_values,
-            outputs=tuple(run.outputs),
+            trip=status.trip,
+            diagnosis=recorder.diagnosis,
+            stop=status.stop,
+            stopped_late=None if status.trip or status.stop else self.stops.reason,
+            highest_mmhg=recorder.highest_mmhg,
+            offsets=status.offsets,
+            pump_offset_mmhg=recorder.pump_offset_mmhg,
+            service_values=status.service_values,
+            outputs=tuple(recorder.outputs),
         )
 
-    def _begin_if_due(self, now_s: float) -> bool:
+    def _begin_if_due(self, waiting: _Waiting, now_s: float) -> None:
         """A cycle that is stopped while it waits begins too, and ends in the same tick."""
-        run = self._run
-        if run.started_s is None and (now_s >= run.due_s or self.stops.reason):
+        if now_s >= waiting.due_s or self.stops.reason:
+            self._waiting, self._framed_s = None, now_s
+            self._recorder = Recorder(waited_s=min(waiting.due_s, now_s) - waiting.asked_s)
+            self._gate = Gate(self._rig.board.limits)
             self._sampler.restart()
-            self._controller.start(now_s, run.plan)
-            run.started_s = run.framed_s = now_s
-        return run.started_s is not None
+            self._controller.start(now_s, waiting.plan)
 
-    def _through_gate(self, now_s: float, guard_mmhg: float, demand: Demand) -> Demand:
-        controller, gate, run = self._controller, self._gate, self._run
-        # The gate is armed by the first demand for more than letting go: the sensor is zeroed then.
-        if demand != LET_GO and not run.armed:
-            run.armed = gate.arm(now_s, self.cuff_mmhg)
-            if not run.armed:
+    def _observe(self, now_s: float, sensed_mmhg: float) -> Progress | None:
+        status = self._controller.status
+        time_s, cuff_mmhg = now_s - status.started_s, sensed_mmhg - status.offsets.cuff_mmhg
+        if status.state not in _ZEROED or not math.isfinite(cuff_mmhg):
+            return None
+        if status.plan.virtual_pulses:
+            cuff_mmhg += status.plan.virtual_pulses(time_s, cuff_mmhg)
+        self._recorder.add(time_s, cuff_mmhg, self._outputs.pump_duty, self._sampler.ecg_mv())
+        return self._live.push(time_s, cuff_mmhg) if status.state in _SWEEPING else None
+
+    def _through_gate(
+        self, now_s: float, guard_mmhg: float, demand: Demand, status: CycleStatus
+    ) -> Demand:
+        controller, gate, recorder = self._controller, self._gate, self._recorder
+        cuff_mmhg = self.cuff_mmhg
+        if cuff_mmhg > recorder.highest_mmhg or guard_mmhg > recorder.highest_mmhg:
+            recorder.highest_mmhg = max(recorder.highest_mmhg, cuff_mmhg, guard_mmhg)
+        # The first demand for more than venting arms the gate: the sensor is zeroed by then.
+        if not gate.was_armed:
+            if demand != VENT and not gate.arm(now_s, cuff_mmhg):
                 controller.fail(Trip.NO_ZERO)
-        elif not run.armed and math.isnan(self.cuff_mmhg + guard_mmhg):
-            controller.fail(Trip.NO_SAMPLE)
-        if controller.state in AT_EASE:
+            elif math.isnan(cuff_mmhg + guard_mmhg) and not gate.armed:
+                controller.fail(Trip.NO_SAMPLE)
+        if status.state in IDLE_STATES:
             gate.disarm()
-        if self.stops.gestures.touched:  # sooner than it can be told from a bounce
+        if self.stops.button.touched:  # sooner than it can be told from a bounce
             demand = demand._replace(pump_duty=0.0)
-        run.highest_mmhg = max(run.highest_mmhg, self.cuff_mmhg, guard_mmhg)  # NaN never wins
-        permitted = gate.permit(now_s, self.cuff_mmhg, guard_mmhg, demand)
-        if gate.trip and run.armed and not controller.course.trip:
-            run.tripped_while_pumping = demand.pump_duty > 0
-            controller.fail(gate.trip)
+        permitted = gate.permit(now_s, cuff_mmhg, guard_mmhg, demand)
+        if gate.trip:
+            controller.fail(gate.trip, while_pumping=demand.pump_duty > 0)
         return permitted
 
     def _drive(self, now_s: float, outputs: Demand) -> None:
-        if outputs == self._outputs:
+        if outputs == (before := self._outputs):
             return
-        self._run.outputs.append((self._run.time_s(now_s), outputs))
-        if outputs.pump_duty != self._outputs.pump_duty:
+        self._recorder.outputs.append((now_s - self._controller.status.started_s, outputs))
+        if outputs.pump_duty != before.pump_duty:
             self._rig.pump.drive(outputs.pump_duty)
-        if outputs.valve_duty != self._outputs.valve_duty:
-            if self._throttle and 0 < outputs.valve_duty < 1:
-                self._throttle(outputs.valve_duty)
+        if (duty := outputs.valve_duty) != before.valve_duty:
+            if self._throttle and 0 < duty < 1:
+                self._throttle(duty)
             else:
-                (self._rig.valve.close if outputs.valve_duty == 1 else self._rig.valve.open)()
+                (self._rig.valve.close if duty == 1 else self._rig.valve.open)()
         self._outputs = outputs
 
     def _renew_lease(self) -> None:
@@ -185,38 +214,52 @@ class Loop:
             self._rig.report_alive()
 
     def _end_if_over(self, now_s: float) -> None:
-        run, course = self._run, self._controller.course
-        if course.trip:
-            tripped_s = course.history[-1][0]
+        status = self.status
+        if status.trip:
             longest_s = MAX_EXHAUST_S if self.cuff_mmhg > DEFLATED_MMHG else _AFTERMATH_S
-            self.busy = now_s - tripped_s < longest_s
-            if run.warning is None or not self.busy:
+            self.busy = now_s - status.since_s < longest_s
+            if self._recorder.diagnosis is None or not self.busy:
                 with self.away():
-                    self._explain(course.trip, run.time_s(tripped_s))
+                    self._diagnose(status.trip, status)
         else:
-            self.busy = self.state not in AT_EASE
+            self.busy = status.state not in IDLE_STATES
         if not self.busy:
             with self.away():
-                self._settle_up(now_s)
+                self._settle_up(now_s, status)
 
-    def _explain(self, trip: Trip, tripped_s: float) -> None:
-        run = self._run
+    def _diagnose(self, trip: Trip, status: CycleStatus) -> None:
         # An open wire that a pull-down drains looks like a loss of air, until it reaches the rail.
         blind = trip is Trip.NO_SAMPLE or math.isnan(self.cuff_mmhg)
-        sensor_error = self._sampler.sensor_error if blind else None
-        run.warning = diagnose(trip, run.recorder.recording(), tripped_s, sensor_error)
-        obeyed = trip is Trip.OVER_PRESSURE and run.tripped_while_pumping
-        if (trip in LATCHING and not obeyed) or TAKE_IT_OFF in run.warning:
-            self.interlock.latch(trip, run.warning)
+        self._recorder.diagnosis = diagnosis = diagnose(
+            trip,
+            self._recorder.recording(),
+            status.since_s - status.started_s,
+            self._sampler.sensor_error if blind else None,
+            while_pumping=status.tripped_while_pumping,
+        )
+        if diagnosis.latches:
+            self.interlock.latch(trip, diagnosis.cause, diagnosis.words)
 
-    def _settle_up(self, now_s: float) -> None:
-        run, course = self._run, self._controller.course
+    def _settle_up(self, now_s: float, status: CycleStatus) -> None:
+        plan = status.plan
+        self._recorder.duration_s = round(now_s - status.started_s, 3)
         # Virtual pulses follow the sensed pressure, offset and all, so it does not shift them.
-        if course.paused_s and not (course.trip or run.stopped_by or run.plan.virtual_pulses):
-            run.pump_offset_mmhg = run.recorder.take_off_pump_offset(
-                run.time_s(course.paused_s), course.period_s, bleed=self._rig.board.pneumatics.bleed
+        if status.pause and not (status.trip or status.stop or plan.virtual_pulses):
+            self._recorder.take_off_pump_offset(
+                status.pause, bleed=self._rig.board.pneumatics.bleed
             )
-        if run.armed:
-            self.interlock.squeezed(course.started_s, now_s, on_arm=run.plan.on_arm)
-        self.stops.end_cycle(now_s, tripped=bool(course.trip) and run.plan.on_arm)
+        if self._gate.was_armed:
+            self.interlock.squeezed(status.started_s, now_s, on_arm=plan.on_arm)
+        self.stops.end_cycle(now_s, tripped=bool(status.trip) and plan.on_arm)
         self.interlock.end()
+
+    def _frame(self, now_s: float) -> Frame:
+        self._framed_s = now_s
+        if self._waiting:
+            resting = f"The cuff rests for another {self._waiting.due_s - now_s:.0f} s."
+            return Frame(0.0, State.REST, (), warning=resting)
+        status, recorder = self.status, self._recorder
+        seen = now_s - status.started_s, status.state, recorder.unframed_mmhg()
+        if recorder.diagnosis:
+            return Frame(*seen, warning=recorder.diagnosis.words)
+        return Frame(*seen, *self._live.so_far)

@@ -1,18 +1,22 @@
-"""Reads the pressure on absolute deadlines, and keeps account of how well that went."""
+"""Reads the pressure on absolute deadlines, says how well that went, and finds the zero."""
 
 import math
 from dataclasses import dataclass
+from statistics import median
 from typing import NamedTuple
 
 from hal.errors import SensorError
 from hal.interfaces import PressureSensor, Rig
 
-_IMPOSSIBLE_JUMP_MMHG = 40.0  # in one tick
-_MAX_GLITCH_RUN = 3
+_IMPOSSIBLE_JUMP_MMHG = 40.0  # in one tick: more than the gate allows in a quarter of a second
+_MAX_GLITCH_RUN = 3  # a guess
+
+_WINDOW_S, _STEADY_MMHG = 0.25, 0.25  # a cuff that drains more slowly than this is empty: a guess
+_MAX_OFFSET_MMHG = 15.0  # the sensors in use are within 9.4
 
 
-class Sensed(NamedTuple):
-    """NaN where there is no sample. On a rig with no guard sensor, the two are the same."""
+class Offsets(NamedTuple):
+    """What each sensor reads in open air."""
 
     cuff_mmhg: float
     guard_mmhg: float
@@ -53,8 +57,11 @@ class Sampler:
         self._lateness_s2 = self._longest_gap_s = 0.0
         self.sensor_error = None
 
-    def next(self) -> tuple[float, Sensed]:
-        """Wait for the next deadline. Gives the time and the pressures."""
+    def next(self) -> tuple[float, float, float]:
+        """Wait for the next deadline. Gives the time, and the main and the guard sensor's pressure.
+
+        NaN stands for no sample. On a rig with no guard sensor, the two are the same.
+        """
         clock = self._rig.clock
         self._tick += 1
         deadline_s = self._origin_s + self._tick * self._period_s
@@ -73,7 +80,7 @@ class Sampler:
         if now_s - self._last_s > self._longest_gap_s:
             self._longest_gap_s = now_s - self._last_s
         self._last_s = now_s
-        return now_s, Sensed(cuff_mmhg, guard_mmhg)
+        return now_s, cuff_mmhg, guard_mmhg
 
     def ecg_mv(self) -> float | None:
         try:
@@ -106,3 +113,26 @@ class Sampler:
             channel.glitch_run += 1
             self._glitches += 1
         return channel.last_mmhg
+
+
+class ZeroFinder:
+    """Finds the sensors' offsets while the cuff is open to the air."""
+
+    def __init__(self, now_s: float) -> None:
+        self._window_ends_s = now_s + _WINDOW_S
+        self._window: list[Offsets] = []
+        self._previous = Offsets(math.inf, math.inf)
+
+    def offsets(self, now_s: float, sensed: Offsets) -> Offsets | None:
+        """Once two windows in a row agree on believable ones."""
+        self._window.append(sensed)
+        if now_s < self._window_ends_s:
+            return None
+        level = Offsets(*map(median, zip(*self._window, strict=True)))
+        pairs = list(zip(level, self._previous, strict=True))
+        self._previous, self._window, self._window_ends_s = level, [], now_s + _WINDOW_S
+        if all(
+            abs(now - then) < _STEADY_MMHG and abs(now) < _MAX_OFFSET_MMHG for now, then in pairs
+        ):
+            return Offsets(*((now + then) / 2 for now, then in pairs))
+        return None

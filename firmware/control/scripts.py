@@ -3,7 +3,7 @@
 from collections.abc import Generator
 from typing import NamedTuple
 
-from firmware.demand import HOLD, LET_GO, Demand
+from firmware.demand import HOLD, VENT, Demand
 from hal.limits import DEFLATED_MMHG
 
 
@@ -17,9 +17,9 @@ Script = Generator[Demand, Sample, dict[str, float]]
 """It returns what it measured."""
 
 FLAT_OUT = Demand(1.0, valve_open=False)
+SPIN_DOWN_S = 0.3  # for a pump to run down, and its share of the reading to go
 
-_PUFF_MMHG = 20.0
-_SPIN_DOWN_S = 0.3
+_PUFF_MMHG = 20.0  # just more than an empty cuff
 _HALVING_S = 3.0  # the slowest lawful valve needs 2 s for a puff, and the widest bleed over 4
 
 
@@ -42,10 +42,10 @@ def valve_opens() -> Generator[Demand, Sample, bool]:
     while True:  # The running pump adds to what the sensor reads, so one puff may fall short.
         target_mmhg += _PUFF_MMHG
         yield from pump_to(target_mmhg)
-        *_, full = yield from keep(HOLD, _SPIN_DOWN_S)
+        *_, full = yield from keep(HOLD, SPIN_DOWN_S)
         if full.cuff_mmhg > DEFLATED_MMHG:
             break
-    while (sample := (yield LET_GO)).cuff_mmhg > full.cuff_mmhg / 2:
+    while (sample := (yield VENT)).cuff_mmhg > full.cuff_mmhg / 2:
         if sample.time_s - full.time_s > _HALVING_S:
             return False
     return True

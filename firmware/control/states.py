@@ -32,11 +32,11 @@ class Event(StrEnum):
     TRIP = "trip"
 
 
-AT_EASE = frozenset({State.IDLE, State.REST, State.FAULT})
+IDLE_STATES = frozenset({State.IDLE, State.REST, State.FAULT})
 """The states in which nothing is under way: the pump is off and the valve is open."""
 
 TRANSITIONS: dict[tuple[State, Event], State] = {
-    **{(state, Event.START): State.ZERO for state in State if state in AT_EASE},
+    **{(state, Event.START): State.ZERO for state in State if state in IDLE_STATES},
     (State.ZERO, Event.ZEROED): State.INFLATE,
     (State.ZERO, Event.ZEROED_FOR_SERVICE): State.SERVICE,
     (State.INFLATE, Event.SLACK_TAKEN_UP): State.MEASURE_RISING,
@@ -49,7 +49,7 @@ TRANSITIONS: dict[tuple[State, Event], State] = {
     (State.SERVICE, Event.NOTHING_MORE): State.VENT,
     (State.VENT, Event.EMPTY): State.REST,
     (State.REST, Event.RESTED): State.IDLE,
-    **{(state, Event.STOP): state if state in AT_EASE else State.VENT for state in State},
+    **{(state, Event.STOP): state if state in IDLE_STATES else State.VENT for state in State},
     (State.ZERO, Event.STOP): State.IDLE,  # the valve has not shut, and there is no zero to vent to
     **{(state, Event.TRIP): State.FAULT for state in State},
 }

@@ -1,42 +1,78 @@
-"""Gathers every way of saying stop, and tells the interlock. The button is the wearer's way."""
+"""The button, and every other way of saying stop. They are gathered here for the interlock."""
 
 import math
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from enum import Enum, auto
 
-from firmware.control.button import Gesture, Gestures
+from firmware.endings import StopReason
 from firmware.safety.interlock import LOCKOUT_S, Interlock, LockedOutError
 from hal.interfaces import Button
+from hal.limits import DEFLATED_MMHG
 
-STOPPED = "Stopped"
-"""How the reason for every stop begins."""
-BY_BUTTON = f"{STOPPED} with the button."
+LONGEST_CLICK_S = 2.0  # longer, and someone is leaning on it
+HOLD_S = 5.0  # too long to happen by accident: a guess
 
+_BOUNCE_TICKS = 3  # a switch bounces for up to 10 ms
 _POLL_S = 0.005
+
+
+class Gesture(Enum):
+    PRESS = auto()
+    CLICK = auto()
+    HOLD = auto()
+    RELEASE = auto()
+    """The end of any press that was neither a click nor a hold."""
+
+
+class ButtonReader:
+    """Going down is always in time to stop. Only a release can start anything."""
+
+    def __init__(self, button: Button) -> None:
+        self.touched = False
+        """As last read, with any bounce."""
+        self.down = False
+        self._button = button
+        self._changing_ticks = 0
+        self._pressed_s = 0.0
+
+    def poll(self, now_s: float) -> Gesture | None:
+        self.touched = bool(self._button.is_pressed())
+        self._changing_ticks = 0 if self.touched == self.down else self._changing_ticks + 1
+        if self._changing_ticks < _BOUNCE_TICKS:
+            return None
+        self.down, self._changing_ticks = self.touched, 0
+        if self.down:
+            self._pressed_s = now_s
+            return Gesture.PRESS
+        held_s = now_s - self._pressed_s
+        if held_s <= LONGEST_CLICK_S:
+            return Gesture.CLICK
+        return Gesture.HOLD if held_s >= HOLD_S else Gesture.RELEASE
 
 
 class Stops:
     def __init__(self, button: Button, interlock: Interlock) -> None:
-        self.reason: str | None = None
+        self.reason: StopReason | None = None
         """Who first said stop since the last start."""
         self.clicked = False
         """Whether a click that asks for a reading ended in the last tick."""
-        self.gestures = Gestures(button)
+        self.button = ButtonReader(button)
         self._button = button
         self._interlock = interlock
-        self._asked: list[str] = [BY_BUTTON] if button.is_pressed() else []
+        self._asked: list[StopReason] = [StopReason.BUTTON] if button.is_pressed() else []
         self._by_wearer = self._press_is_a_stop = self._begun_by_click = False
         self._host_may_go_on_s = -math.inf
 
-    def ask(self, reason: str) -> None:
+    def ask(self, reason: StopReason) -> None:
         """Safe to call from a signal handler or another thread."""
         self._asked.append(reason)
 
-    def poll(self, now_s: float, *, busy: bool, empty: bool) -> None:
+    def poll(self, now_s: float, busy: bool, cuff_mmhg: float) -> None:
         self.clicked = False
-        if gesture := self.gestures.poll(now_s):
-            self._answer(gesture, now_s, busy=busy, empty=empty)
+        if gesture := self.button.poll(now_s):
+            self._answer(gesture, now_s, busy=busy, empty=cuff_mmhg <= DEFLATED_MMHG)
         if self._asked:
             self.heed(now_s, busy=busy)
 
@@ -46,7 +82,7 @@ class Stops:
             locked_out = interlock.lockout_left_s(now_s) > 0
             self._press_is_a_stop = busy or locked_out or now_s < self._host_may_go_on_s
         if self._press_is_a_stop:  # at its release too, from which the lockout runs
-            self.ask(BY_BUTTON)
+            self.ask(StopReason.BUTTON)
         elif gesture is Gesture.HOLD and empty and not interlock.rest_left_s(now_s):
             interlock.clear()  # Any sooner, it would be a wearer holding on to get out.
         self.clicked = gesture is Gesture.CLICK and not self._press_is_a_stop
@@ -59,9 +95,9 @@ class Stops:
         while self._asked:
             reason = self._asked.pop(0)
             self.reason = self.reason or reason
-            self._by_wearer |= reason == BY_BUTTON
+            self._by_wearer |= reason is StopReason.BUTTON
             self._press_is_a_stop = True
-            self._interlock.stop(now_s, by_wearer=reason == BY_BUTTON)
+            self._interlock.stop(now_s, by_wearer=reason is StopReason.BUTTON)
             if not busy:
                 self._interlock.keep()
 
@@ -70,8 +106,9 @@ class Stops:
         self.heed(now_s, busy=False)
         if self._button.is_pressed():
             raise LockedOutError(
-                f"{STOPPED} by the button, which is down. Release it. If nobody is pressing it, "
-                "its wires are shorted."
+                "Stopped by the button, which is down. Release it. If nobody is pressing it, "
+                "its wires are shorted.",
+                StopReason.BUTTON,
             )
         if refusal := self._interlock.refusal(now_s):
             raise refusal
@@ -92,7 +129,7 @@ class Stops:
             while not self._button.is_pressed():
                 if done.wait(_POLL_S):
                     return
-            self.ask(BY_BUTTON)
+            self.ask(StopReason.BUTTON)
 
         listener = threading.Thread(target=listen, name="button", daemon=True)
         listener.start()

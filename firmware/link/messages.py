@@ -28,14 +28,14 @@ class Message(BaseModel):
         return frame(self.model_dump_json(exclude_none=True).encode())
 
 
-class Envelope(Message):
+class Header(Message):
     """Who sent a command. A host that sends the same id again is repeating itself."""
 
     host: _Name = ""
     id: int | None = Field(default=None, ge=0, lt=2**53)
 
 
-class _Command(Envelope):
+class _Command(Header):
     # A key that the device does not know may change what was meant, so it is refused.
     model_config = ConfigDict(extra="forbid")
 
@@ -132,6 +132,7 @@ class DeviceStatus(Reply):
     rest_left_s: float
     locked_out: str | None = None
     """Why a start would be refused, if for a stop or a latched trip."""
+    locked_out_code: str | None = None
 
 
 class Accepted(Reply):
@@ -142,6 +143,7 @@ class Accepted(Reply):
 class Refused(Reply):
     type: Literal["refused"] = "refused"
     reason: str
+    reason_code: str | None = None
     locked_out: Literal[True] | None = None
     """The command was sound, and a stop or a latched trip stands in its way."""
     trip: Trip | None = None

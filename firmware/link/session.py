@@ -7,10 +7,11 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 
 from pydantic import ValidationError
 
-from firmware.control.cycle import Cycle, Frame
+from firmware.control.cycle import Cycle, Frame, Plan
 from firmware.control.loop import Loop
-from firmware.control.plan import Plan
+from firmware.control.series import Series
 from firmware.control.states import State
+from firmware.endings import UNKNOWN_COMMAND, StopReason
 from firmware.link import messages as m
 from firmware.link.framing import Deframer
 from firmware.link.packing import pack
@@ -18,16 +19,15 @@ from firmware.link.upload import Upload
 from firmware.safety.interlock import LockedOutError
 from hal.problems import describe
 
-HOST_SILENCE_S = 2.0
-HOST_LOST = "Stopped because the link to the host was lost."
-RESULTS_KEPT = 16
+HOST_SILENCE_S = 2.0  # a host speaks every 0.3 s, so several words have been lost by then
+RESULTS_KEPT = 16  # a guess at what a host that was away still wants
 BUTTON = "the button"
 
-_STARTS_REMEMBERED = 32
-_PART_LENGTH = 4000
+_STARTS_REMEMBERED = 2 * RESULTS_KEPT
+_PART_LENGTH = 4000  # fits in a frame
 _LIVE_BACKLOG_BYTES = 2048  # behind this, live frames are dropped
 _MAX_BACKLOG_BYTES = 32768  # behind this, everything is
-_LONGEST_REASON = 600
+_LONGEST_REASON = 600  # so that a refusal that quotes its command fits too
 _BUSY = m.Refused(reason="The cuff is busy. Wait for it to finish, or stop it.")
 
 _Key = TypeVar("_Key")
@@ -71,8 +71,13 @@ class Session:
         self._deframer = Deframer()
         self._answers: OrderedDict[tuple[str, int | None], m.Reply] = OrderedDict()
         self._results: OrderedDict[int, tuple[Conclusion, str]] = OrderedDict()
-        self._warned = self._finished = self._cycles_to_come = 0
-        self._heard_s = self._next_due_s = 0.0
+        self._series = Series(self._loop)
+        self._warned = self._finished = 0
+        self._heard_s = 0.0
+
+    @property
+    def busy(self) -> bool:
+        return self._loop.busy or self._series.to_come > 0
 
     def receive(self, received: bytes, real_s: float) -> None:
         for body in self._deframer.feed(received):
@@ -108,22 +113,20 @@ class Session:
         if frame and frame.state is State.FAULT and self._warned < self.started:
             self._warned = self.started  # at the trip, for the result may be seconds away
             self._instrument.warn(frame.warning or "")
-        if self._loop.stops.reason:
-            self._cycles_to_come = 0
         if not was_busy:
             self._between_cycles()
         elif not self._loop.busy:
             self._finish()
         return frame
 
-    def stop(self, reason: str) -> None:
-        self._cycles_to_come = 0
+    def stop(self, reason: StopReason) -> None:
+        self._series.cancel()
         self._loop.stop(reason)
 
     def lose_host(self) -> None:
         """End whatever a host started. What the button started goes on."""
-        if self.request.host != BUTTON and (self._loop.busy or self._cycles_to_come):
-            self.stop(HOST_LOST)
+        if self.request.host != BUTTON and self.busy:
+            self.stop(StopReason.HOST_LOST)
 
     def status(self) -> m.DeviceStatus:
         cuff_mmhg, refusal = self._loop.cuff_mmhg, self._loop.interlock.refusal(self._loop.now_s)
@@ -133,9 +136,10 @@ class Session:
             cuff_mmhg=round(cuff_mmhg, 2) if math.isfinite(cuff_mmhg) else None,
             started=self.started,
             finished=self._finished,
-            cycles_to_come=self._cycles_to_come,
+            cycles_to_come=self._series.to_come,
             rest_left_s=round(self._loop.rest_left_s(), 1),
             locked_out=str(refusal) if refusal else None,
+            locked_out_code=refusal.reason_code if refusal else None,
         )
 
     def _answer(self, command: m.Command) -> m.Reply:
@@ -145,11 +149,10 @@ class Session:
             case m.GetStatus():
                 return self.status()
             case m.Stop():
-                self.stop("Stopped by the host.")
+                self.stop(StopReason.HOST)
                 return self.status()
             case m.UploadPart():
-                busy = self._loop.busy or self._cycles_to_come
-                return _BUSY if busy else self._instrument.upload.add(command)
+                return _BUSY if self.busy else self._instrument.upload.add(command)
             case m.Clear() if self._loop.busy:
                 return _BUSY
             case m.Clear():
@@ -169,35 +172,30 @@ class Session:
         return m.RecordingPart(text=recording[command.offset : command.offset + _PART_LENGTH])
 
     def _accept(self, request: m.Start | m.StartService) -> m.Reply:
-        if self._loop.busy or self._cycles_to_come:
+        if self.busy:
             return _BUSY
         if request.host == BUTTON:
             return m.Refused(reason=f"A host may not call itself {BUTTON!r}.")
         try:
             self._begin(request)
         except LockedOutError as refusal:
-            return m.Refused(reason=str(refusal), locked_out=True, trip=refusal.trip)
+            code, trip = refusal.reason_code, refusal.trip
+            return m.Refused(reason=str(refusal), reason_code=code, locked_out=True, trip=trip)
         except ValueError as error:
             return m.Refused(reason=str(error)[:_LONGEST_REASON])
-        self._cycles_to_come = request.count - 1 if isinstance(request, m.Start) else 0
+        if isinstance(request, m.Start):
+            self._series = Series(self._loop, request.count, request.every_s)
         return m.Accepted(cycle=self.started)
 
     def _begin(self, request: m.Start | m.StartService) -> None:
         self._loop.start(self._instrument.plan(request))
         self.request = request
         self.started += 1
-        self._next_due_s = self._loop.now_s + (
-            request.every_s if isinstance(request, m.Start) else 0
-        )
 
     def _between_cycles(self) -> None:
-        loop = self._loop
-        if self._cycles_to_come:
-            loop.stops.expect_more(loop.now_s)
-        if loop.stops.clicked:
+        if self._loop.stops.clicked:
             self._begin_unasked(m.Start(host=BUTTON))
-        elif self._cycles_to_come and loop.now_s >= self._next_due_s and not loop.rest_left_s():
-            self._cycles_to_come -= 1
+        elif self._series.take_turn():
             self._begin_unasked(self.request)
 
     def _begin_unasked(self, request: m.Start | m.StartService) -> None:
@@ -205,7 +203,7 @@ class Session:
         try:
             self._begin(request)
         except LockedOutError as refusal:
-            self._cycles_to_come = 0
+            self._series.cancel()
             self._instrument.warn(str(refusal))
 
     def _finish(self) -> None:
@@ -215,8 +213,6 @@ class Session:
                 self._instrument.conclude(self.request, cycle),
                 pack(cycle.recording),
             )
-        if cycle.trip or self._loop.stops.reason:
-            self._cycles_to_come = 0
         if cycle.trip in m.FIRST_HOSTS_TRIPS:
             result.json.update(trip=m.FIRST_HOSTS_TRIPS[cycle.trip], exact_trip=cycle.trip)
         _keep(self._results, self.started, (result, recording), RESULTS_KEPT)
@@ -225,13 +221,14 @@ class Session:
 
     def _refuse_malformed(self, body: bytes, error: ValidationError) -> None:
         try:
-            envelope = m.Envelope.model_validate_json(body)
+            header = m.Header.model_validate_json(body)
         except ValidationError:
             return
         # Without an id it may be an echo of our own report, and an answer would echo for ever.
-        if envelope.id is not None:
-            refusal = m.Refused(to=envelope.id, reason=f"{describe(error)}."[:_LONGEST_REASON])
-            self._send(refusal, _MAX_BACKLOG_BYTES)
+        if header.id is not None:
+            reason = f"{describe(error)}."[:_LONGEST_REASON]
+            code = UNKNOWN_COMMAND if error.errors()[0]["type"] == "union_tag_invalid" else None
+            self._send(m.Refused(to=header.id, reason=reason, reason_code=code), _MAX_BACKLOG_BYTES)
 
     def _send(self, report: m.Reply, backlog_bytes: int) -> None:
         if len(self.outbox) < backlog_bytes:

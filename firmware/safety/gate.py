@@ -1,40 +1,45 @@
 """The safety gate. Nothing reaches pump or valve except through `permit`.
 
-It denies by default: until it is armed, and from its first trip on, the answer is to let go.
+It denies by default: until it is armed, and from its first trip on, the answer is to vent.
 Each check says what must be true, so that NaN fails it.
 """
 
 import math
 
-from firmware.demand import LET_GO, Demand
-from firmware.safety.effects import Effects
-from firmware.safety.stillness import Stillness
+from firmware.demand import VENT, Demand
+from firmware.safety.actuators import ActuatorMonitor
+from firmware.safety.stuck_sensor import StuckSensorCheck
 from firmware.safety.trip import Trip
 from hal.board import Limits
 from hal.limits import DEFLATED_MMHG, MAX_EXHAUST_S
 
 OVERSHOOT_MMHG = 8.0  # the cuff may gain this much between a trip and the valve opening
 LEAST_MMHG = -6.0  # a cuff holds no vacuum, so less than this is the sensor's error
-MAX_TICK_GAP_S = 0.25
-MAX_FROZEN_S = 1.0
+MAX_TICK_GAP_S = 0.25  # within the cut-off's nominal time
+MAX_FROZEN_S = 1.0  # a live converter's noise changes its reading many times in this
 APART_MMHG, APART_SHARE = 4.0, 1 / 16  # more than two sensors, each within 2.5%, may differ
 MAX_APART_S = 0.125  # their filters differ, which shows for a moment at a valve's edge
 
 
 class Gate:
+    """A gate serves one cycle."""
+
     def __init__(self, limits: Limits) -> None:
-        self.armed = False
+        self.armed = self.was_armed = False
         self.trip: Trip | None = None
-        """The first failed check. It stays until the gate is armed again."""
-        self._limits = limits
-        self._begin(math.nan, math.nan)
+        """The check that failed."""
+        self._most_mmhg = limits.max_cuff_mmhg - OVERSHOOT_MMHG
+        self._longest_s = limits.max_inflated_s - MAX_EXHAUST_S
 
     def arm(self, now_s: float, cuff_mmhg: float) -> bool:
-        """Allow one cycle, if the cuff is empty."""
-        if self.armed or not cuff_mmhg <= DEFLATED_MMHG:
+        """Once, and only if the cuff is empty."""
+        if self.was_armed or not cuff_mmhg <= DEFLATED_MMHG:
             return False
-        self.armed, self.trip = True, None
-        self._begin(now_s, cuff_mmhg)
+        self.armed = self.was_armed = True
+        self._armed_at_s = self._ticked_at_s = self._changed_at_s = self._agreed_at_s = now_s
+        self._last_mmhg = cuff_mmhg
+        self._stuck_sensor = StuckSensorCheck(now_s, cuff_mmhg)
+        self._actuators = ActuatorMonitor()
         return True
 
     def disarm(self) -> None:
@@ -43,24 +48,18 @@ class Gate:
     def permit(self, now_s: float, cuff_mmhg: float, guard_mmhg: float, demand: Demand) -> Demand:
         """On a rig with no guard sensor, give the one pressure twice."""
         if not self.armed:
-            return LET_GO
+            return VENT
         higher_mmhg = max(cuff_mmhg, guard_mmhg)
         self.trip = (
             self._check_sensors(now_s, cuff_mmhg, guard_mmhg)
             or self._check_limits(now_s, higher_mmhg, demand)
-            or self._stillness.check(now_s, higher_mmhg, demand.pump_duty)
-            or self._effects.check(now_s, higher_mmhg, demand)
+            or self._stuck_sensor.check(now_s, higher_mmhg, demand.pump_duty)
+            or self._actuators.check(now_s, higher_mmhg, demand)
         )
         if self.trip:
             self.disarm()
-            return LET_GO
-        return demand._replace(valve_open=True) if self._stillness.in_doubt else demand
-
-    def _begin(self, now_s: float, cuff_mmhg: float) -> None:
-        self._armed_at_s = self._ticked_at_s = self._changed_at_s = self._agreed_at_s = now_s
-        self._last_mmhg = cuff_mmhg
-        self._stillness = Stillness(now_s, cuff_mmhg)
-        self._effects = Effects()
+            return VENT
+        return demand._replace(valve_open=True) if self._stuck_sensor.in_doubt else demand
 
     def _check_sensors(self, now_s: float, cuff_mmhg: float, guard_mmhg: float) -> Trip | None:
         apart_mmhg = abs(cuff_mmhg - guard_mmhg)
@@ -73,17 +72,17 @@ class Gate:
     def _check_limits(self, now_s: float, cuff_mmhg: float, demand: Demand) -> Trip | None:
         gap_s, self._ticked_at_s = now_s - self._ticked_at_s, now_s
         # An empty cuff may read perfectly still.
-        if cuff_mmhg != self._last_mmhg or (demand == LET_GO and cuff_mmhg <= DEFLATED_MMHG):
+        if cuff_mmhg != self._last_mmhg or (demand == VENT and cuff_mmhg <= DEFLATED_MMHG):
             self._last_mmhg, self._changed_at_s = cuff_mmhg, now_s
 
-        if not cuff_mmhg <= self._limits.max_cuff_mmhg - OVERSHOOT_MMHG:
+        if not cuff_mmhg <= self._most_mmhg:
             return Trip.OVER_PRESSURE
         if not cuff_mmhg >= LEAST_MMHG:
             return Trip.BELOW_ZERO
         if not 0 <= gap_s <= MAX_TICK_GAP_S:
             return Trip.STALLED
         # Timed from arming, so that the limit holds whatever the sensor says.
-        if not now_s - self._armed_at_s <= self._limits.max_inflated_s - MAX_EXHAUST_S:
+        if not now_s - self._armed_at_s <= self._longest_s:
             return Trip.OVER_TIME
         if not now_s - self._changed_at_s <= MAX_FROZEN_S:
             return Trip.FROZEN

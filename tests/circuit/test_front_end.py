@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from firmware.demand import HOLD, LET_GO, Demand
+from firmware.demand import HOLD, VENT, Demand
 from firmware.safety.gate import Gate
 from firmware.safety.trip import Trip
 from hal.board import load_board
@@ -87,7 +87,7 @@ def test_unequal_filters_trip_nothing_in_the_fastest_dump(sink_a):
     )
     _, _, main_mmhg, guard_mmhg = sampled(trace)
     print(f"at most {max(abs(main_mmhg - guard_mmhg)):.1f} mmHg apart")
-    assert first_trip(trace, lambda time_s: PUMP if time_s < 3.1 else LET_GO) is None
+    assert first_trip(trace, lambda time_s: PUMP if time_s < 3.1 else VENT) is None
 
 
 @pytest.mark.parametrize("cut_mmhg", [0, 20, 250])

@@ -5,7 +5,7 @@ import errno
 import numpy as np
 import pytest
 
-from firmware.control.plan import Plan
+from firmware.control.cycle import Plan
 from hal.board import Board, load_board
 from hal.errors import SensorError
 from hal.pi.atmosphere import AboveAtmosphere

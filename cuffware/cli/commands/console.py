@@ -79,5 +79,5 @@ def _converse(link: "Console", prompt: "Prompt", *, on_can: bool) -> None:
             warn(str(error))
 
 
-def _leave(reason: str) -> NoReturn:
-    raise KeyboardInterrupt(reason)
+def _leave(_: object) -> NoReturn:
+    raise KeyboardInterrupt

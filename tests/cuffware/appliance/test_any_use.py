@@ -2,9 +2,8 @@ from contextlib import nullcontext
 
 import pytest
 
-from firmware.control.button import Gestures
 from firmware.control.loop import Loop
-from firmware.control.stops import Stops
+from firmware.control.stops import ButtonReader, Stops
 from firmware.safety.interlock import Interlock
 from sim.faults import Fault
 from tests.cuffware.appliance.machine import explore
@@ -27,10 +26,10 @@ def heartbeat_after_a_trip(patch):
 
 
 def button_only_on_its_edge(patch):
-    def poll(gestures, now_s, poll=Gestures.poll):
-        gestures.touched = gestures.down = vars(gestures).get("really_down", False)
-        gesture = poll(gestures, now_s)
-        gestures.really_down, gestures.touched, gestures.down = gestures.down, False, False
+    def poll(reader, now_s, poll=ButtonReader.poll):
+        reader.touched = reader.down = vars(reader).get("really_down", False)
+        gesture = poll(reader, now_s)
+        reader.really_down, reader.touched, reader.down = reader.down, False, False
         return gesture
 
     def allow_start(stops, now_s, allow_start=Stops.allow_start):
@@ -38,7 +37,7 @@ def button_only_on_its_edge(patch):
             blind.setattr(stops._button, "is_pressed", lambda: False)
             allow_start(stops, now_s)
 
-    patch.setattr(Gestures, "poll", poll)
+    patch.setattr(ButtonReader, "poll", poll)
     patch.setattr(Stops, "allow_start", allow_start)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from cuffware.appliance.serial_line import SerialLine
-from firmware.link.session import HOST_LOST
+from firmware.endings import StopReason
 from tests.closed_loop import has_let_go
 from tests.cuffware.appliance.wired import finished, household, pumped
 
@@ -42,7 +42,7 @@ def test_a_silent_page_ends_what_it_started(home):
     for _ in range(9):  # another page, which goes on talking
         home.command("here", page=2)
     assert (home.world.pump_duty, home.world.valve_open) == (0, True)
-    assert home.watch_until(finished)["result"]["details"] == [HOST_LOST]
+    assert home.watch_until(finished)["result"]["advice"] == [StopReason.HOST_LOST.words]
 
 
 def test_a_page_that_goes_ends_only_what_it_started(home):
@@ -70,7 +70,7 @@ def test_stop_works_from_any_page_whoever_started(home, starter):
     home.watch_until(lambda now: home.ask("status") and pumped(now))
     home.command("stop", page=7)
     assert home.world.pump_duty == 0
-    assert home.watch_until(finished)["result"]["details"] == ["Stopped on the page."]
+    assert home.watch_until(finished)["result"]["advice"] == ["Stopped on the page."]
     assert has_let_go(home.world)
     home.start()
     assert "rests for another" in home.page.now["waiting"]
@@ -203,4 +203,4 @@ def test_the_words_of_an_error_are_no_patient(home):
 def test_a_cycle_that_is_stopped_in_its_first_tick_is_still_told(home):
     home.page.commands.append(b'{"type": "start", "mode": "inflation", "user": "Ann"}')
     home.command("stop")
-    assert home.page.now["result"]["details"] == ["Stopped on the page."]
+    assert home.page.now["result"]["advice"] == ["Stopped on the page."]

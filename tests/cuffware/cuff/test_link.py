@@ -13,8 +13,8 @@ import cuffware
 from cuffware.cli import run
 from cuffware.cuff.client import Client
 from cuffware.cuff.serial_exchange import Line
+from firmware.endings import StopReason
 from firmware.link.port import Port, open_serial
-from firmware.link.session import HOST_LOST
 from tests.hal.fake_pi import wait_until
 from tests.noisy import NoisyWire
 from tests.served import served
@@ -97,7 +97,7 @@ def test_a_killed_host_is_missed_and_a_killed_device_is_too():
             host.kill()
         with cuffware.connect(port) as cuff:
             wait_until(lambda: cuff.status().finished == 1)
-            assert cuff.result(1).reason == HOST_LOST
+            assert cuff.result(1).reason == StopReason.HOST_LOST.words
             with pytest.raises(cuffware.LinkError, match="vents by itself"):
                 cuff.measure(watch=lambda _: device.send_signal(signal.SIGKILL))
 

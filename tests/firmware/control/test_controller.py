@@ -5,12 +5,12 @@ import pytest
 
 from firmware.analysis import Method, analyze
 from firmware.control.controller import Controller
-from firmware.control.pace import BLIND_TARGET_MMHG, RAMP_MMHG_PER_BEAT
-from firmware.control.plan import Plan
-from firmware.control.progress import Progress
-from firmware.control.sampler import Sensed
-from firmware.control.states import AT_EASE, TRANSITIONS, Event, State
-from firmware.demand import HOLD, LET_GO
+from firmware.control.cycle import Plan
+from firmware.control.endpoint import BLIND_TARGET_MMHG, Progress
+from firmware.control.inflation import RAMP_MMHG_PER_BEAT
+from firmware.control.states import IDLE_STATES, TRANSITIONS, Event, State
+from firmware.demand import HOLD, VENT
+from firmware.endings import StopReason
 from firmware.mode import Mode
 from firmware.service import Service, plan_for
 from hal.board import Limits, load_board
@@ -23,7 +23,7 @@ MAA = Method("maa")
 
 
 def sensed(mmhg):
-    return Sensed(mmhg, mmhg)
+    return mmhg, mmhg
 
 
 def states_of(cycle):
@@ -32,7 +32,7 @@ def states_of(cycle):
 
 def test_stop_and_trip_are_legal_in_every_state():
     for state in State:
-        assert TRANSITIONS[state, Event.STOP] in {State.VENT, *AT_EASE}
+        assert TRANSITIONS[state, Event.STOP] in {State.VENT, *IDLE_STATES}
         assert TRANSITIONS[state, Event.TRIP] is State.FAULT
 
 
@@ -43,17 +43,21 @@ def test_every_state_is_reachable_and_every_event_is_used():
 
 def test_the_controller_needs_no_rig_and_tops_up_when_the_pulses_ask():
     controller = Controller(load_board("sim"))
-    assert controller.step(0.0, sensed(2.0), None) == LET_GO
+    assert controller.step(0.0, *sensed(2.0), None) == VENT
     controller.start(0.0, Plan(Mode.DEFLATION))
-    demands = [controller.step(tick / 100, sensed(2.0), None) for tick in range(1, 60)]
-    assert (demands[0], demands[-1].pump_duty, controller.offsets.cuff_mmhg) == (LET_GO, 1.0, 2.0)
-    assert controller.step(0.6, sensed(2 + BLIND_TARGET_MMHG), None) == HOLD
+    demands = [controller.step(tick / 100, *sensed(2.0), None) for tick in range(1, 60)]
+    assert (demands[0], demands[-1].pump_duty, controller.status.offsets.cuff_mmhg) == (
+        VENT,
+        1.0,
+        2.0,
+    )
+    assert controller.step(0.6, *sensed(2 + BLIND_TARGET_MMHG), None) == HOLD
 
     too_low = Progress(False, 1.0, faded=True, clean=True, readable=False, high_enough=False)
-    assert controller.step(0.7, sensed(150.0), too_low).pump_duty > 0
-    assert controller.step(0.8, sensed(BLIND_TARGET_MMHG + 30), None).pump_duty > 0
-    assert controller.step(0.9, sensed(BLIND_TARGET_MMHG + 45), None) == HOLD
-    assert controller.step(1.0, sensed(90.0), replace(too_low, high_enough=True)) == LET_GO
+    assert controller.step(0.7, *sensed(150.0), too_low).pump_duty > 0
+    assert controller.step(0.8, *sensed(BLIND_TARGET_MMHG + 30), None).pump_duty > 0
+    assert controller.step(0.9, *sensed(BLIND_TARGET_MMHG + 45), None) == HOLD
+    assert controller.step(1.0, *sensed(90.0), replace(too_low, high_enough=True)) == VENT
 
 
 @pytest.mark.parametrize("cuff_ml_per_mmhg", [0.95, 1.4, 2.1])
@@ -139,26 +143,26 @@ def test_a_stop_lets_go_at_the_next_tick(state, plan):
     with looping() as (loop, world):
         loop.start(plan)
         tick_until(loop, lambda: loop.state is state)
-        loop.stop("Asked.")
+        loop.stop(StopReason.HOST)
         loop.tick()
         assert has_let_go(world)
-        assert finish(loop).cut_short == "Asked."
+        assert finish(loop).reason_code == StopReason.HOST
     assert world.truth().final_mmhg < 5
 
 
 def test_a_stop_before_the_zero_is_known_is_no_fault():
     controller = Controller(load_board("sim"))
     controller.start(0.0, Plan())
-    controller.stop()
-    assert {controller.step(float(second), sensed(9.0), None) for second in range(30)} == {LET_GO}
-    assert (controller.state, controller.course.trip) == (State.IDLE, None)
+    controller.stop(StopReason.HOST)
+    assert {controller.step(float(second), *sensed(9.0), None) for second in range(30)} == {VENT}
+    assert (controller.status.state, controller.status.trip) == (State.IDLE, None)
 
 
 def test_a_stop_while_venting_keeps_the_reading():
     with looping() as (loop, _):
         loop.start(Plan())
         tick_until(loop, lambda: loop.state is State.VENT)
-        loop.stop("Asked.")
+        loop.stop(StopReason.HOST)
         assert finish(loop).cut_short is None
 
 

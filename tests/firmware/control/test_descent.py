@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 from firmware.analysis import Method, analyze
+from firmware.control.cycle import Plan
 from firmware.control.loop import Loop
-from firmware.control.plan import Plan
 from firmware.control.states import State
+from firmware.endings import StopReason
 from firmware.mode import Mode
 from firmware.safety.diagnosis import TAKE_IT_OFF
 from firmware.safety.trip import Trip
@@ -149,6 +150,6 @@ def test_a_stop_opens_a_throttled_valve_at_the_next_tick():
         fill(loop)
         tick_until(loop, lambda: world.air.cuff_mmhg < 120)
         assert 0 < world.valve_duty < 1
-        loop.stop("Stopped.")
+        loop.stop(StopReason.HOST)
         loop.tick()
         assert has_let_go(world)

@@ -1,14 +1,10 @@
-"""Time under the cuff: how fast it sweeps, how far, and what a series carries over."""
-
-from dataclasses import replace
+"""Time under the cuff: how fast it sweeps, and how far."""
 
 import numpy as np
 import pytest
 
-from cuffware.options import start_request
 from firmware.analysis import Method, analyze
-from firmware.control.pace import BLIND_TARGET_MMHG, RAMP_MMHG_PER_BEAT
-from firmware.control.plan import LastReading
+from firmware.control.inflation import RAMP_MMHG_PER_BEAT
 from firmware.control.states import State
 from firmware.mode import Mode
 from sim.patient import Patient
@@ -50,48 +46,6 @@ def test_a_late_beat_is_not_taken_for_a_faded_one(late_s):
     for seed in range(4):
         reading = analyze(cycled(patient, seed)[0].recording, Method())
         assert reading.sbp == pytest.approx(150, abs=10)
-
-
-def test_the_last_reading_spares_a_slow_heart_its_deflation():
-    patient = Patient(124, 72, 38)
-    assert deflations(cycled(patient)[0])
-    assert not deflations(cycled(patient, last=LastReading(124, 72, 60 / 38))[0])
-
-
-def test_knowing_the_last_reading_does_not_cut_a_fill_short():
-    patient, last = Patient(195, 100), LastReading(195, 100, 0.83)
-    for seed in range(3):
-        alone, _ = cycled(patient, seed, mode=Mode.DEFLATION)
-        guided, _ = cycled(patient, seed, mode=Mode.DEFLATION, last=last)
-        assert guided.recording.cuff_mmhg.max() == alone.recording.cuff_mmhg.max()
-
-
-@pytest.mark.parametrize("mode", Mode)
-@pytest.mark.parametrize("last", [LastReading(100, 60, 1.0), LastReading(210, 125, 0.6)])
-def test_a_last_reading_that_no_longer_holds_does_not_mislead(mode, last):
-    cycle, truth = cycled(Patient(155, 95), mode=mode, last=last)
-    reading = analyze(cycle.recording, Method())
-    assert (reading.sbp, reading.dbp) == pytest.approx((155, 95), abs=8)
-    assert truth.peak_mmhg < 155 + 45  # which allows for one top-up
-
-
-@pytest.mark.parametrize(("sbp", "most_mmhg"), [(100, 140), (220, BLIND_TARGET_MMHG + 5)])
-def test_with_no_pulse_the_last_reading_can_only_lower_the_top(sbp, most_mmhg):
-    _, truth = cycled(None, mode=Mode.DEFLATION, last=LastReading(sbp, 60, 1.0))
-    assert truth.peak_mmhg < most_mmhg
-
-
-def test_only_a_series_starts_from_the_last_reading_and_only_from_a_trusted_one():
-    request = start_request("inflation", None, "robust", None, count=2)
-    with monitoring() as (monitor, _):
-        assert monitor.plan(request).last is None
-        cycle = run(monitor.loop)
-        reading = monitor.measurement(cycle)
-        assert monitor.plan(request).last == (reading.sbp, reading.dbp, 60 / reading.heart_rate)
-        assert monitor.plan(request.model_copy()).last is None
-        monitor.plan(request)
-        monitor.measurement(replace(cycle, cut_short="Stopped."))
-        assert monitor.plan(request).last is None
 
 
 def test_a_seed_gives_the_same_heart_however_long_the_cuff_stood_idle():

@@ -8,7 +8,7 @@ import pytest
 
 import cuffware
 from firmware.analysis import Method, analyze
-from firmware.control.pace import BLIND_TARGET_MMHG
+from firmware.control.endpoint import BLIND_TARGET_MMHG
 from firmware.control.states import State
 from firmware.demand import Demand
 from firmware.mode import Mode

@@ -19,7 +19,7 @@ def sampled(replies):
 
     with simulated("sim") as (rig, _):
         sampler = Sampler(replace(rig, pressure=SimpleNamespace(read_mmhg=read_mmhg)))
-        return [sampler.next()[1].cuff_mmhg for _ in replies], sampler
+        return [sampler.next()[1] for _ in replies], sampler
 
 
 @pytest.mark.parametrize("glitch", [429.0, 0.0, math.nan, SensorError("No answer.")])

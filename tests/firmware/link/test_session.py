@@ -2,8 +2,9 @@
 
 import pytest
 
+from firmware.endings import StopReason
 from firmware.link.framing import frame
-from firmware.link.session import HOST_LOST, RESULTS_KEPT
+from firmware.link.session import RESULTS_KEPT
 from hal.board import load_board
 from sim.faults import Fault, Injection
 from tests.closed_loop import has_let_go, monitoring
@@ -79,7 +80,7 @@ def test_a_silent_host_ends_what_it_started_whoever_else_is_talking(host):
         host.ask("status", host="b")
     assert has_let_go(host.world)
     host.stay_silent(60)
-    assert host.ask("result", cycle=1)["result"]["reason"] == HOST_LOST
+    assert host.ask("result", cycle=1)["result"]["reason"] == StopReason.HOST_LOST.words
     assert host.ask("status")["started"] == 1
 
 

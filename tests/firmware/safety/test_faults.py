@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from firmware.analysis import Method, analyze
-from firmware.control.plan import Plan
+from firmware.control.cycle import Plan
 from firmware.control.states import State
+from firmware.endings import StopReason
 from firmware.mode import Mode
 from firmware.safety.diagnosis import TAKE_IT_OFF
 from firmware.safety.trip import Trip
@@ -190,8 +191,8 @@ def test_an_early_stop_is_not_taken_for_a_kink(mmhg):
     with looping(plumbing=parts.plumbing()) as (loop, _):
         loop.start(Plan())
         tick_until(loop, lambda: loop.cuff_mmhg > mmhg)
-        loop.stop("Asked.")
-        assert finish(loop).cut_short == "Asked."
+        loop.stop(StopReason.HOST)
+        assert finish(loop).reason_code == StopReason.HOST
 
 
 def test_a_guard_that_reads_a_little_high_latches_nothing():

@@ -4,8 +4,8 @@ import math
 
 import pytest
 
-from firmware.demand import HOLD, LET_GO, Demand
-from firmware.safety.effects import Effects
+from firmware.demand import HOLD, VENT, Demand
+from firmware.safety.actuators import ActuatorMonitor
 from firmware.safety.gate import Gate
 from firmware.safety.trip import Trip
 from hal.board import Limits
@@ -31,7 +31,7 @@ def armed(mmhg=0.0, kind=OneSensorGate, **limits):
 def trip_at_once(mmhg, demand=HOLD, after_s=TICK_S, **limits):
     gate = armed(**limits)
     permitted = gate.permit(T0 + after_s, mmhg, demand)
-    assert permitted == (LET_GO if gate.trip else demand)
+    assert permitted == (VENT if gate.trip else demand)
     return gate.trip
 
 
@@ -46,18 +46,18 @@ def first_trip(gate, demand, mmhg_at, for_s):
 
 def test_it_denies_until_armed_and_after_disarming():
     gate = OneSensorGate(Limits())
-    assert (gate.permit(T0, 0.0, PUMP), gate.trip) == (LET_GO, None)
+    assert (gate.permit(T0, 0.0, PUMP), gate.trip) == (VENT, None)
     assert gate.arm(T0, 0.0)
     assert gate.permit(T0, 0.0, PUMP) == PUMP
     gate.disarm()
-    assert gate.permit(T0, 0.0, PUMP) == LET_GO
+    assert gate.permit(T0, 0.0, PUMP) == VENT
 
 
 @pytest.mark.parametrize(("mmhg", "allowed"), [(15, True), (15 + HAIR, False), (math.nan, False)])
 def test_it_arms_only_on_an_empty_cuff(mmhg, allowed):
     gate = OneSensorGate(Limits())
     assert gate.arm(T0, mmhg) is allowed
-    assert gate.permit(T0, 0.0, PUMP) == (PUMP if allowed else LET_GO)
+    assert gate.permit(T0, 0.0, PUMP) == (PUMP if allowed else VENT)
 
 
 def test_arming_again_cannot_restart_the_clock():
@@ -111,35 +111,34 @@ def test_the_time_limit_leaves_room_to_vent(limit_s, trips_after_s):
     [
         (PUMP, 3, (Trip.FROZEN, 1 + TICK_S)),
         (HOLD, 100, (Trip.FROZEN, 1 + 2 * TICK_S)),
-        (LET_GO, 15 + HAIR, (Trip.FROZEN, 1 + 2 * TICK_S)),
+        (VENT, 15 + HAIR, (Trip.FROZEN, 1 + 2 * TICK_S)),
         (HOLD, 3, (Trip.FROZEN, 1 + TICK_S)),
         (Demand(0.0, True), 15, None),
-        (LET_GO, 3, None),
+        (VENT, 3, None),
     ],
 )
 def test_a_frozen_sensor(demand, mmhg, found):
     assert first_trip(armed(3), demand, lambda _: mmhg + 0.0, 3) == found
 
 
-def test_the_first_trip_latches_until_the_gate_is_armed_again():
+def test_a_gate_that_has_tripped_stays_shut():
     gate = armed()
     gate.permit(T0, 299.0, PUMP)
-    assert gate.permit(T0, math.nan, PUMP) == gate.permit(T0, 5.0, PUMP) == LET_GO
+    assert gate.permit(T0, math.nan, PUMP) == gate.permit(T0, 5.0, PUMP) == VENT
     assert gate.trip is Trip.OVER_PRESSURE
-    assert gate.arm(T0, 5.0)
-    assert gate.trip is None
-    assert gate.permit(T0, 5.0, PUMP) == PUMP
+    assert not gate.arm(T0, 5.0)
+    assert gate.permit(T0, 5.0, PUMP) == VENT
 
 
-def test_the_gate_checks_effects():
+def test_the_gate_monitors_the_actuators():
     assert first_trip(armed(), PUMP, lambda tick: tick % 2, 9)[0] is Trip.NO_RISE
 
 
 def effect_of(demand, *samples):
     """The verdict on the last of these (seconds, mmHg). None of the others may trip."""
-    effects = Effects()
-    effects.check(T0 - 0.125, samples[0][1], demand)  # the edge, which has settled by 0
-    *earlier, last = [effects.check(T0 + at_s, mmhg, demand) for at_s, mmhg in samples]
+    monitor = ActuatorMonitor()
+    monitor.check(T0 - 0.125, samples[0][1], demand)  # the edge, which has settled by 0
+    *earlier, last = [monitor.check(T0 + at_s, mmhg, demand) for at_s, mmhg in samples]
     assert not any(earlier)
     return last
 
@@ -167,17 +166,17 @@ def effect_of(demand, *samples):
         (PART_OPEN, [(0, 100), (5, 90), (10, 125 + HAIR)], Trip.UNASKED_RISE),
         (HOLD, [(0, 100), (5, 90), (10, 125)], None),
         (HOLD, [(0, 100), (5, 90), (10, 125 + HAIR)], Trip.UNASKED_RISE),
-        (LET_GO, [(0, 100), (0.125, 30)], None),
-        (LET_GO, [(0, 100), (0.125, 30 - HAIR)], Trip.COLLAPSE),
-        (LET_GO, [(0, 100), (0.125 + HAIR, 0)], None),
-        (LET_GO, [(0, 15), (0.125, 0)], None),
-        (LET_GO, [(0, 10), (0.125, 0), (11, 0)], None),
-        (LET_GO, [(0, 15 + HAIR), (0.125, 0)], Trip.COLLAPSE),
-        (LET_GO, [(0, 4), (5, 40)], Trip.UNASKED_RISE),
+        (VENT, [(0, 100), (0.125, 30)], None),
+        (VENT, [(0, 100), (0.125, 30 - HAIR)], Trip.COLLAPSE),
+        (VENT, [(0, 100), (0.125 + HAIR, 0)], None),
+        (VENT, [(0, 15), (0.125, 0)], None),
+        (VENT, [(0, 10), (0.125, 0), (11, 0)], None),
+        (VENT, [(0, 15 + HAIR), (0.125, 0)], Trip.COLLAPSE),
+        (VENT, [(0, 4), (5, 40)], Trip.UNASKED_RISE),
         (PUMP, [(0, 50), (7, 100), (15, 100)], None),
-        (LET_GO, [(0, 100), (9.875, 100)], None),
-        (LET_GO, [(0, 100), (9.875 + HAIR, 15 + HAIR)], Trip.NO_EXHAUST),
-        (LET_GO, [(0, 100), (11, 15)], None),
+        (VENT, [(0, 100), (9.875, 100)], None),
+        (VENT, [(0, 100), (9.875 + HAIR, 15 + HAIR)], Trip.NO_EXHAUST),
+        (VENT, [(0, 100), (11, 15)], None),
     ],
 )
 def test_each_action_must_have_its_effect(demand, samples, trip):
@@ -185,18 +184,18 @@ def test_each_action_must_have_its_effect(demand, samples, trip):
 
 
 def test_a_new_action_is_judged_afresh_but_a_new_duty_is_not():
-    effects = Effects()
-    assert effects.check(T0, 50, PUMP) is None
-    assert effects.check(T0 + 9, 50, Demand(0.9, False)) is Trip.NO_RISE
-    assert effects.check(T0 + 10, 80, HOLD) is None
-    assert effects.check(T0 + 21, 80, LET_GO) is None
-    assert effects.check(T0 + 22, 20, HOLD) is None
+    monitor = ActuatorMonitor()
+    assert monitor.check(T0, 50, PUMP) is None
+    assert monitor.check(T0 + 9, 50, Demand(0.9, False)) is Trip.NO_RISE
+    assert monitor.check(T0 + 10, 80, HOLD) is None
+    assert monitor.check(T0 + 21, 80, VENT) is None
+    assert monitor.check(T0 + 22, 20, HOLD) is None
 
 
 def trips_of(*samples):
     """For each (seconds, mmHg, demand)."""
-    effects = Effects()
-    return [effects.check(T0 + at_s, mmhg, demand) for at_s, mmhg, demand in samples]
+    monitor = ActuatorMonitor()
+    return [monitor.check(T0 + at_s, mmhg, demand) for at_s, mmhg, demand in samples]
 
 
 def test_steps_of_the_valve_do_not_hide_a_pump_that_is_stuck_on():
@@ -207,7 +206,7 @@ def test_steps_of_the_valve_do_not_hide_a_pump_that_is_stuck_on():
 @pytest.mark.parametrize(("rebound_s", "trip"), [(0.125, None), (0.125 + HAIR, Trip.SURGE)])
 @pytest.mark.parametrize(
     ("before", "after"),
-    [(LET_GO, HOLD), (HOLD, PUMP), (LET_GO, PUMP), (PUMP, LET_GO), (Demand(1, True), HOLD)],
+    [(VENT, HOLD), (HOLD, PUMP), (VENT, PUMP), (PUMP, VENT), (Demand(1, True), HOLD)],
 )
 def test_the_hose_has_an_eighth_of_a_second_to_settle(before, after, rebound_s, trip):
     early_s = rebound_s - HAIR
@@ -220,13 +219,13 @@ def test_a_pump_that_stops_is_given_no_time_to_settle():
 
 
 def test_the_dip_of_a_step_is_not_a_level_to_rise_from():
-    samples = [(0, 200, HOLD), (1, 200, HOLD), (2, 200, LET_GO), (2.25, 140, LET_GO)]
+    samples = [(0, 200, HOLD), (1, 200, HOLD), (2, 200, VENT), (2.25, 140, VENT)]
     assert not any(trips_of(*samples, (2.5, 140, HOLD), (3, 190, HOLD)))
 
 
 @pytest.mark.parametrize(("later_s", "trip"), [(0.125 - HAIR, Trip.COLLAPSE), (0.125, None)])
 def test_a_collapse_is_seen_even_in_the_briefest_step(later_s, trip):
-    samples = [(0, 100, LET_GO), (0.0625, 100, HOLD), (later_s, 10, HOLD)]
+    samples = [(0, 100, VENT), (0.0625, 100, HOLD), (later_s, 10, HOLD)]
     assert trips_of(*samples)[-1] is trip
 
 
@@ -270,13 +269,13 @@ def test_the_gate_trips_on_a_full_cuff_that_stands_still():
     [(0.75 + HAIR, 40, None), (0.75 + HAIR, 40 + HAIR, Trip.COLLAPSE), (0.75, 16, Trip.COLLAPSE)],
 )
 def test_what_the_pump_adds_at_the_sensor_is_no_collapse(pumped_s, mmhg, trip):
-    assert trips_of((pumped_s, mmhg, PUMP), (0.9375, mmhg, LET_GO), (1, 0, LET_GO))[-1] is trip
+    assert trips_of((pumped_s, mmhg, PUMP), (0.9375, mmhg, VENT), (1, 0, VENT))[-1] is trip
 
 
-@pytest.mark.parametrize("earlier", [[], [(-1, 100, LET_GO)]])
+@pytest.mark.parametrize("earlier", [[], [(-1, 100, VENT)]])
 def test_a_sudden_fall_with_the_valve_shut_is_a_loss_and_no_collapse(earlier):
     assert trips_of(*earlier, (0, 100, HOLD), (1, 100, HOLD), (1.0625, 10, HOLD))[-1] is Trip.LOSS
 
 
 def test_no_collapse_is_excused_for_a_pump_that_never_ran():
-    assert trips_of((0, 16, LET_GO), (0.0625, 0, LET_GO))[-1] is Trip.COLLAPSE
+    assert trips_of((0, 16, VENT), (0.0625, 0, VENT))[-1] is Trip.COLLAPSE

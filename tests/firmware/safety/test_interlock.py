@@ -2,6 +2,7 @@
 
 import pytest
 
+from firmware.endings import Cause
 from firmware.safety.interlock import Interlock
 from firmware.safety.trip import Trip
 from hal.board import Limits
@@ -74,7 +75,7 @@ def test_three_readings_or_90_s_tire_an_arm_and_never_a_can(spans_s, tired):
 
 def test_a_latch_outlasts_time_and_restarts_until_it_is_cleared():
     memory = Memory()
-    fresh(memory=memory).latch(Trip.NO_EXHAUST, "It is stuck.")
+    fresh(memory=memory).latch(Trip.NO_EXHAUST, Cause.VALVE_STUCK_CLOSED, "It is stuck.")
     refusal = fresh(1e6, memory).refusal(1e6)
     assert (refusal.trip, "It is stuck." in str(refusal)) == (Trip.NO_EXHAUST, True)
     fresh(memory=memory).clear()
@@ -107,18 +108,30 @@ def test_after_a_crash_or_damage_it_assumes_the_worst(damage):
     assert ("damaged" in str(later.refusal(600))) == (damage is not None)
 
 
-def test_a_latch_gives_its_reason_alone_to_a_screen():
-    interlock = fresh()
-    assert interlock.latched_reason is None
-    interlock.latch(Trip.NO_EXHAUST, "It is stuck.")
-    assert interlock.latched_reason == "It is stuck."
+@pytest.mark.parametrize(("cause", "traps_air"), [(Cause.HOSE_BLOCKED, True), (Cause.LEAK, False)])
+def test_a_latch_is_judged_by_its_cause_and_not_by_its_words(cause, traps_air):
+    interlock = fresh(memory=(memory := Memory()))
+    assert interlock.latched is None
+    interlock.latch(Trip.COLLAPSE, cause, "take the cuff off now")
+    latch = fresh(memory=memory).latched
+    assert (latch, latch.traps_air) == ((Trip.COLLAPSE, cause, "take the cuff off now"), traps_air)
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [("Air cannot get out: take the cuff off now.", "air-trapped"), ("It runs.", "unknown-fault")],
+)
+def test_a_latch_that_a_release_kept_has_only_its_words_to_go_by(words, cause):
+    memory = Memory(f'{{"format":1,"ended_s":0,"latched":["surge","{words}"]}}')
+    assert fresh(memory=memory).latched.cause == cause
 
 
 def test_a_crash_does_not_clear_a_latch():
     interlock = fresh(memory=(memory := Memory()))
     interlock.begin()
-    interlock.latch(Trip.UNASKED_RISE, "It runs on.")
-    assert fresh(memory=memory).refusal(100).trip is Trip.UNASKED_RISE
+    interlock.latch(Trip.UNASKED_RISE, Cause.PUMP_STUCK_ON, "It runs on.")
+    refusal = fresh(memory=memory).refusal(100)
+    assert (refusal.trip, refusal.reason_code) == (Trip.UNASKED_RISE, "pump-stuck-on")
 
 
 def test_it_writes_only_what_is_new():

@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.closed_loop import recorded
 from firmware.analysis import Method, analyze
-from firmware.control.plan import Plan
+from firmware.control.cycle import Plan
 from firmware.mode import Mode
 from sim.patient import Patient
 from tests.ramps import noisy, ramp, slow

@@ -1,4 +1,4 @@
-"""The part of the gate that keeps the pump from running blind.
+"""The stuck-sensor check, which keeps the pump from running blind.
 
 When a sensor's signal wire opens, its filter holds the last pressure, and the converter's noise
 keeps the reading from looking frozen. So this counts the pumping since the reading last truly
@@ -9,15 +9,15 @@ from collections import deque
 
 from firmware.safety.trip import Trip
 
-SMOOTHING_S = 0.0625
+SMOOTHING_S = 0.0625  # several samples, and far less than the allowance
 MOVE_MMHG = 0.4375  # more than smoothing leaves of a converter's noise
-MARK_MMHG, MARKS = 2.0, 13  # twice the allowance, so that one jolt of the arm counts for little
+MARK_MMHG, MARKS = 2.0, 13  # twice the allowance, so that one movement of the arm counts for little
 FIRST_ALLOWANCE_S = 0.75  # a usual pump and cuff gain 10 to 20 mmHg in this
 RETRY_S = 1.75  # the valve shuts again this often, for a wide one would starve a slack cuff
 LOOSE_MMHG = 30.0  # a real cuff, loosely wrapped, may stand still for seconds below this
 
 
-class Stillness:
+class StuckSensorCheck:
     def __init__(self, now_s: float, cuff_mmhg: float) -> None:
         self.in_doubt = False
         """A slack cuff and a blind sensor look alike. An open valve is safe for both: the

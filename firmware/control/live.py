@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from firmware.analysis import Method, read
-from firmware.control.progress import Progress
+from firmware.control.endpoint import Progress
+from firmware.estimators.estimate import Estimate
 from firmware.reading import Reading
 from firmware.signal.beats import find_beats
 from firmware.signal.chain import SignalChain
@@ -14,30 +15,42 @@ from firmware.signal.quality import has_pulse
 from firmware.signal.rhythm import Rhythm
 from firmware.signal.steps import unstep
 
-_RETRY_S = 0.15
+_RETRY_S = 0.15  # a guess: sooner costs processor time, and later lets the cuff go further
 _KNOWN_AFTER_S = 0.46  # the filters' delay and the rest of an upstroke, with a little to spare
 _LONGEST_WAIT_S = 1.0  # after a pause, the next beat may be an early one
 _PROVISIONAL = Method("maa")
 
 
-class Follower:
+class LiveAnalysis:
     """It looks when a beat is due, and spreads that work over ticks so that none runs long."""
 
     def __init__(self) -> None:
         self.provisional: Reading | None = None
-        self.progress: Progress | None = None
+        self._progress: Progress | None = None
         self._chain = SignalChain()
         self._times_s: list[float] = []
         self._cuffs_mmhg: list[float] = []
         self._latest_beat_s = self._due_s = 0.0
         self._work: Iterator[bool] = iter(())
 
-    def push(self, time_s: float, cuff_mmhg: float) -> None:
+    @property
+    def so_far(self) -> tuple[Estimate | None, float | None, bool | None]:
+        """The provisional estimate, the heart rate, and Ratio2's verdict."""
+        if (reading := self.provisional) is None or reading.oscillogram is None:
+            return None, None, None
+        return (
+            reading.estimates.get(reading.estimator or ""),
+            reading.heart_rate or round(60 / reading.oscillogram.beats.period_s),
+            reading.ratio2.in_range if reading.ratio2 else None,
+        )
+
+    def push(self, time_s: float, cuff_mmhg: float) -> Progress | None:
         self._times_s.append(time_s)
         self._cuffs_mmhg.append(cuff_mmhg)
         if not next(self._work, False) and time_s >= self._due_s:
             self._due_s = time_s + _RETRY_S
             self._work = self._digest()
+        return self._progress
 
     def _digest(self) -> Iterator[bool]:
         """Each yield ends a tick's share."""
@@ -45,8 +58,8 @@ class Follower:
         self._times_s, self._cuffs_mmhg = [], []
         yield True
         sweep = self._chain.current()
-        if self.progress and (sweep is None or sweep.rising != self.progress.rising):
-            self.provisional = self.progress = None
+        if self._progress and (sweep is None or sweep.rising != self._progress.rising):
+            self.provisional = self._progress = None
         if sweep is None:
             return
         unstepped = unstep(sweep)
@@ -58,11 +71,11 @@ class Follower:
         yield True
         oscillogram = Oscillogram.of(sweep, unstepped, beats)
         if oscillogram is None or not has_pulse(oscillogram):
-            self.provisional = self.progress = None
+            self.provisional = self._progress = None
             return
         yield True
         rhythm = Rhythm.of(oscillogram)
         yield True
         provisional = read(oscillogram, _PROVISIONAL, rhythm)
         yield True
-        self.provisional, self.progress = provisional, Progress.of(oscillogram, provisional)
+        self.provisional, self._progress = provisional, Progress.of(oscillogram, provisional)

@@ -1,4 +1,4 @@
-"""The part of the gate that checks that pumping, holding and venting each have their effect.
+"""The actuator monitor: pumping, holding and venting must each have their effect.
 
 A valve that is throttled counts as shut. So it may lose no more air than a bleed may, and it
 excuses no rise.
@@ -20,11 +20,11 @@ SETTLE_S = 0.125  # as the valve moves or the pump starts, the hose makes the se
 PUMP_OFFSET_MMHG, SPIN_DOWN_S = 25.0, 0.25  # what a pump may add at the sensor goes when it stops
 
 
-class Effects:
+class ActuatorMonitor:
     def __init__(self) -> None:
         self._lowest_held_mmhg = math.inf  # with the valve shut, since the pump last ran
         self._open_at_s = self._pumped_at_s = -math.inf
-        self._collapse = _Past(COLLAPSE_S)
+        self._collapse = _DelayLine(COLLAPSE_S)
         self._action: tuple[bool, bool] | None = None
         self._begin(None, math.nan, math.nan)
 
@@ -52,7 +52,7 @@ class Effects:
         self._began_s = self._gained_at_s = now_s
         self._gained_to_mmhg = cuff_mmhg
         self._lowest_mmhg = self._lowest_held_mmhg
-        self._surge, self._loss = _Past(SURGE_S), _Past(LOSS_S)
+        self._surge, self._loss = _DelayLine(SURGE_S), _DelayLine(LOSS_S)
 
     def _settled(self, now_s: float, cuff_mmhg: float, demand: Demand) -> Trip | None:
         pumping = demand.pump_duty > 0
@@ -76,9 +76,7 @@ class Effects:
         return Trip.NO_RISE if now_s - self._gained_at_s > RISE_S else None
 
 
-class _Past:
-    """A delay line."""
-
+class _DelayLine:
     def __init__(self, delay_s: float) -> None:
         self._delay_s = delay_s
         self._samples: deque[tuple[float, float]] = deque()

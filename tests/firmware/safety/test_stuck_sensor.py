@@ -2,7 +2,7 @@
 
 import pytest
 
-from firmware.safety.stillness import Stillness
+from firmware.safety.stuck_sensor import StuckSensorCheck
 from firmware.safety.trip import Trip
 
 TICK_S = 1 / 16  # so that the smoothing goes exactly half way at each tick
@@ -13,12 +13,12 @@ class Levels:
     """Feeds whatever sample puts the smoothed level exactly where it is wanted."""
 
     def __init__(self, mmhg):
-        self.stillness, self._mmhg, self._now_s = Stillness(3.0, mmhg), mmhg, 3.0
+        self.stuck, self._mmhg, self._now_s = StuckSensorCheck(3.0, mmhg), mmhg, 3.0
 
     def go(self, mmhg, duty=1.0):
         sample_mmhg, self._mmhg = 2 * mmhg - self._mmhg, mmhg
         self._now_s += TICK_S
-        return self.stillness.check(self._now_s, sample_mmhg, duty)
+        return self.stuck.check(self._now_s, sample_mmhg, duty)
 
     def climb(self, step_mmhg, steps, duty=1.0):
         assert not any(self.go(self._mmhg + step_mmhg, duty) for _ in range(steps))
@@ -36,17 +36,17 @@ def test_at_first_it_allows_three_quarters_of_a_second_at_full_duty(duty, ticks)
 
 def test_below_30_it_doubts_and_does_not_trip():
     levels, doubts = Levels(30 - HAIR), []
-    assert not levels.stillness.in_doubt
+    assert not levels.stuck.in_doubt
     for mmhg in [30 - HAIR] * 41 + [29]:
         assert levels.go(mmhg) is None
-        doubts.append(levels.stillness.in_doubt)
+        doubts.append(levels.stuck.in_doubt)
     assert doubts == [False] * 12 + [True] * 15 + [False] * 13 + [True, False]
 
 
 def test_a_doubt_ends_above_30():
     levels = Levels(20)
-    assert levels.climb(0, 13).stillness.in_doubt
-    assert (levels.go(40), levels.stillness.in_doubt) == (None, False)
+    assert levels.climb(0, 13).stuck.in_doubt
+    assert (levels.go(40), levels.stuck.in_doubt) == (None, False)
 
 
 @pytest.mark.parametrize("sign", [1, -1])
