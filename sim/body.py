@@ -30,4 +30,10 @@ def body_of(patient: AnyPatient, random: Random) -> Body:
     arm = Arm(patient, random)
     map_mmhg = round(arm.heart.map_mmhg, 1)
     vitals = patient.sbp_mmhg, patient.dbp_mmhg, map_mmhg, patient.heart_rate_bpm
-    return Body(arm.volume_ml, arm.heart.ecg_mv, vitals)
+    notes: tuple[str, ...] = ()
+    if trace := patient.trace:
+        notes = (
+            f"The artery holds {len(trace.beats_mmhg)} recorded beats, which repeat after "
+            f"{trace.duration_s:.0f} s. The truth is their mean. Arm and ECG are simulated.",
+        )
+    return Body(arm.volume_ml, arm.heart.ecg_mv, vitals, notes)

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from enum import StrEnum
 from statistics import fmean
-from typing import Self
+from typing import Any, Self
 
 from sim.artery import Artery, ExponentialArtery
+from sim.trace import Trace
 from sim.waveform import BRACHIAL, Waveform
 
 TYPICAL_ARTERY = ExponentialArtery(collapse_per_mmhg=0.09, stretch_per_mmhg=0.023)
@@ -46,11 +47,23 @@ class Patient:
     This is at DBP. Zheng, Pan and Murray (2013) found 6.7 there, at either of two speeds, and
     the recorded arms' references suggest over 10.
     """
+    transit_share: float = 0.0
+    """How much of Forouzanfar et al.'s delay under the cuff it has. `ptt` reads that delay.
+
+    With all of it a pulse rises more slowly towards systolic, as on no recorded arm.
+    """
     cuff_ml_per_mmhg: float = 1.4
     """The compliance of cuff and arm together at 100 mmHg; larger on a larger arm."""
     tremor_ml: float = 0.0
     interval_pattern: tuple[float, ...] = ()
     """Beat intervals to play in a loop in place of the rhythm's, scaled to the heart rate."""
+    trace: Trace | None = None
+    """Real beats to play in place of waveform and rhythm, scaled to the pressures and rate."""
+
+    def with_trace(self, trace: Trace) -> Self:
+        """The same arm, with this pressure in its artery."""
+        vitals: dict[str, Any] = trace.vitals
+        return replace(self, trace=trace, **vitals)
 
     def with_intervals(self, intervals_s: Sequence[float]) -> Self:
         """The same person, whose heart beats at just these intervals, over and over."""

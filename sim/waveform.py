@@ -8,6 +8,9 @@ from sim.artery import Floats
 
 POINTS_PER_BEAT = 2000
 
+_HARMONICS = np.arange(1, 9)
+_RUN_OFF = 0.6  # the time constant of diastole, as a share of the beat: a guess
+
 
 @dataclass(frozen=True, slots=True)
 class Waveform:
@@ -26,10 +29,24 @@ class Waveform:
         """One cycle from foot to foot, 0 at diastolic and 1 at systolic."""
         swing = self.swing_mmhg()
         from_peak = np.roll(swing, -swing.argmax())
-        # The foot is the last dip before the peak, which need not be the deepest.
-        foot = np.flatnonzero(np.diff(from_peak) < 0)[-1] + 1
+        # The foot is the last low dip before the peak, which need not be the deepest.
+        low = from_peak[1:] < swing.mean()
+        foot = np.flatnonzero(low & (np.diff(from_peak) < 0))[-1] + 1
         cycle = np.roll(from_peak, -foot)
         return np.asarray(np.maximum(cycle - cycle[0], 0) / (cycle.max() - cycle[0]))
+
+
+def reflected(ejection: float, reflection: float, delay: float, reservoir: float) -> Waveform:
+    """The heart's own wave, its echo from the small arteries, and what the aorta stores of it.
+
+    `ejection` and the echo's `delay` are shares of the beat. The others are weights.
+    """
+    phase = np.minimum(np.linspace(0, 1, 128, endpoint=False) / ejection, 1)
+    forward = np.fft.rfft(np.sin(np.pi * phase**0.8) ** 2)[_HARMONICS]
+    turns = 2j * np.pi * _HARMONICS
+    echo, stored = reflection * np.exp(-turns * delay), reservoir / (1 + turns * _RUN_OFF)
+    sines = 1j * forward * (1 + echo + stored)
+    return Waveform(tuple(np.abs(sines).tolist()), tuple(np.angle(sines).tolist()))
 
 
 PUBLISHED = Waveform((18.36, 13.38, 7.00, 3.14), (1.18, 1.32, 1.34, -4.39))

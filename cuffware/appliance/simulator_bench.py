@@ -9,7 +9,7 @@ from cuffware.errors import InputError
 from cuffware.options import choice, parse_patient, parse_rig
 from sim.faults import Fault, Injection
 from sim.parts import RIGS
-from sim.population import PRESETS
+from sim.population import POPULATIONS, PRESETS
 from sim.world import World
 
 _SHORTEST_PRESS_S = 0.1  # any shorter could pass for a bounce
@@ -21,7 +21,7 @@ class SimulatorBench:
 
     def __init__(self, monitor: Monitor, world: World) -> None:
         self.choices: dict[str, list[str]] = {
-            "patient": [*PRESETS, "random"],
+            "patient": [*PRESETS, *POPULATIONS],
             "rig": [*RIGS, "random"],
             "fault": list(Fault),
         }

@@ -10,9 +10,9 @@ from typer.core import TyperCommand
 
 
 def patients() -> list[str]:
-    from sim.population import PRESETS
+    from sim.population import POPULATIONS, PRESETS
 
-    return [*PRESETS, "random"]
+    return [*PRESETS, *POPULATIONS]
 
 
 def rigs() -> list[str]:

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from cuffware.cuff.patients import Who, at_rate, name_in_a_request, name_or_patient
+from cuffware.cuff.patients import Who, at_rate, name_in_a_request, name_or_patient, upload_of
 from cuffware.cuff.rereading import reread, stand_in
 from cuffware.errors import checks_types
 from cuffware.options import parse_method, service_request, start_request
@@ -101,9 +101,10 @@ class Device(ABC):
             return None
         if isinstance(found := name_or_patient(virtual_patient), str):
             return found if heart_rate_bpm is None else name_at_rate(found, heart_rate_bpm)
-        if isinstance(found := at_rate(found, heart_rate_bpm), Patient):
+        found = at_rate(found, heart_rate_bpm)
+        if isinstance(found, Patient) and not found.trace:
             return name_in_a_request(found)
-        text = found.model_dump_json(exclude_none=True)
+        text = upload_of(found)
         for part in parts_of(text):
             self._upload(part)
         return name_of(text)

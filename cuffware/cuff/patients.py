@@ -4,12 +4,14 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from cuffware.cuff.recorded_patient import patient_from
+from cuffware.cuff.traced_patient import arterial_column, trace_in
 from cuffware.errors import InputError
-from cuffware.files import read_recording
 from cuffware.files.arrays import checked_recording
+from cuffware.files.pressure import Calibration
+from cuffware.files.recordings import read_sheet, recording_in
 from cuffware.options.patient import (
     checked_patient,
     name_at_rate,
@@ -23,8 +25,14 @@ from hal.problems import describe
 from sim.body import AnyPatient
 from sim.patient import Patient
 from sim.replay import RecordedPatient
+from sim.trace import Trace
 
 Who = str | Path | Patient | Recording | RecordedPatient
+
+
+class _UploadedTrace(BaseModel):
+    trace: Trace
+    heart_rate_bpm: float
 
 
 def find_patient(who: Who, heart_rate_bpm: float | None, seed: int) -> AnyPatient:
@@ -40,8 +48,12 @@ def requested_patient(name: str, upload: Upload, seed: int) -> AnyPatient:
     if not name.startswith(PREFIX):
         # It tests the rig, which would be blamed for any scatter that its breathing caused.
         return replace(parse_patient(name, None, seed), variability=0)
+    text = upload.text(name)
     try:
-        return RecordedPatient.model_validate_json(upload.text(name))
+        if not text.startswith('{"trace"'):
+            return RecordedPatient.model_validate_json(text)
+        sent = _UploadedTrace.model_validate_json(text)
+        return at_rate(_with_trace(sent.trace), sent.heart_rate_bpm)
     except ValidationError as error:
         raise InputError(f"The upload is not a patient ({describe(error)}).") from None
 
@@ -61,6 +73,14 @@ def at_rate(patient: AnyPatient, heart_rate_bpm: float | None) -> AnyPatient:
     return patient.at_rate(parse_heart_rate(heart_rate_bpm))
 
 
+def upload_of(patient: AnyPatient) -> str:
+    """The text that carries someone recorded, or a trace, to a device."""
+    if isinstance(patient, RecordedPatient):
+        return patient.model_dump_json(exclude_none=True)
+    sent = _UploadedTrace(trace=patient.trace, heart_rate_bpm=patient.heart_rate_bpm)
+    return sent.model_dump_json()
+
+
 def name_in_a_request(patient: Patient) -> str:
     """A request has room for pressures and rate, and no more."""
     vitals = patient.sbp_mmhg, patient.dbp_mmhg, patient.heart_rate_bpm
@@ -72,16 +92,24 @@ def name_in_a_request(patient: Patient) -> str:
     return name_at_rate(f"{patient.sbp_mmhg:g}/{patient.dbp_mmhg:g}", patient.heart_rate_bpm)
 
 
-def _recorded(source: str | Path | Recording) -> RecordedPatient:
+def _recorded(source: str | Path | Recording) -> AnyPatient:
     if isinstance(source, Recording):
         return patient_from(checked_recording(source))
+    cure = " A replay takes those from a manifest: see 'trial --manifest'."
     try:
-        return patient_from(read_recording(source))
+        sheet = read_sheet(source)
+        if column := arterial_column(sheet):
+            cure = " A trace takes no such option: give it the columns time_s and arterial_mmhg."
+            return _with_trace(trace_in(sheet, column))
+        return patient_from(recording_in(sheet, None, None, Calibration(None, None), None))
     except InputError as error:
-        cure = " A replay takes those from a manifest: see 'trial --manifest'."
         raise InputError(
             f"Patient {str(source)!r}: {error}{cure * (' --' in str(error))}"
         ) from None
+
+
+def _with_trace(trace: Trace) -> Patient:
+    return checked_patient(Patient().with_trace(trace))
 
 
 def _means_a_file(text: str) -> bool:

@@ -44,9 +44,12 @@ def read_recording(
     pressure in mmHg is `(value - zero) * scale`. Whatever is wrong or ambiguous raises
     InputError, whose message leaves the file's name to the caller.
     """
+    return recording_in(read_sheet(path), rate_hz, column, Calibration(scale, zero), pulse_column)
+
+
+def read_sheet(path: PathLike) -> Sheet:
     raw = read_bytes(path)
-    sheet = _READERS[identify(raw)](raw)
-    return recording_in(sheet, rate_hz, column, Calibration(scale, zero), pulse_column)
+    return _READERS[identify(raw)](raw)
 
 
 def recording_in(

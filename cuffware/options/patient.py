@@ -8,7 +8,8 @@ from typing import Any, Self
 from cuffware.errors import InputError, described
 from cuffware.options.checks import choice, within
 from sim import patient as sim
-from sim.population import PRESETS, random_patient
+from sim.population import POPULATIONS, PRESETS
+from sim.trace import Trace
 from sim.waveform import Waveform
 
 _NUMBER = r"\s*(\d+(?:\.\d+)?)\s*"
@@ -23,6 +24,7 @@ RANGES = {
     "artery_ml": (0.1, 40),
     "edge_share": (0, 1),
     "closing_gap_mmhg": (0, 30),
+    "transit_share": (0, 1),
     "cuff_ml_per_mmhg": (0.2, 8),
     "tremor_ml": (0, 3),
 }
@@ -50,6 +52,8 @@ class Patient(sim.Patient):
             raise InputError(
                 "A patient's waveform and artery are those of sim.waveform and .artery."
             )
+        if not isinstance(self.trace, Trace | None):
+            raise InputError("To measure a trace, give its file in place of the patient.")
         object.__setattr__(self, "rhythm", sim.Rhythm(choice("rhythm", self.rhythm, sim.Rhythm)))
         object.__setattr__(self, "interval_pattern", _pattern(self.interval_pattern))
 
@@ -59,9 +63,10 @@ class Patient(sim.Patient):
         return cls(**_fields(PRESETS[choice("patient", preset, PRESETS)]) | changes)
 
     @classmethod
-    def random(cls, seed: int, **changes: Any) -> Self:
-        """The one that `--patient random --seed SEED` measures, with any changes."""
-        return cls(**_fields(random_patient(seed)) | changes)
+    def random(cls, seed: int, *, population: str = "random", **changes: Any) -> Self:
+        """The one that `--patient POPULATION --seed SEED` measures, with any changes."""
+        draw = POPULATIONS[choice("population", population, POPULATIONS)]
+        return cls(**_fields(draw(seed)) | changes)
 
     def __repr__(self) -> str:
         usual = _fields(sim.Patient())
@@ -79,7 +84,7 @@ def checked_patient(patient: sim.Patient) -> Patient:
 
 
 def parse_patient(text: str, heart_rate_bpm: float | None, seed: int) -> Patient:
-    """From `120/80`, the name of a preset, or `random`. `@60` after it sets the heart rate."""
+    """From `120/80`, or a preset's or a population's name. `@60` after it sets the heart rate."""
     if at_a_rate := _AT_A_RATE.fullmatch(text):
         text = at_a_rate[1]
         heart_rate_bpm = float(at_a_rate[2]) if heart_rate_bpm is None else heart_rate_bpm
@@ -87,8 +92,8 @@ def parse_patient(text: str, heart_rate_bpm: float | None, seed: int) -> Patient
         patient = Patient(*pressures)
     else:
         forms = "SBP/DBP such as 120/80, a recording such as arm.csv, "
-        name = choice("patient", text, ["random", *PRESETS], also=forms)
-        patient = Patient.random(seed) if name == "random" else Patient.named(name)
+        name = choice("patient", text, [*POPULATIONS, *PRESETS], also=forms)
+        patient = Patient.named(name) if name in PRESETS else Patient.random(seed, population=name)
     return patient if heart_rate_bpm is None else replace(patient, heart_rate_bpm=heart_rate_bpm)
 
 
@@ -100,7 +105,7 @@ def name_at_rate(name: str, heart_rate_bpm: float) -> str:
 def names_a_patient(text: str) -> bool:
     if at_a_rate := _AT_A_RATE.fullmatch(text):
         text = at_a_rate[1]
-    return bool(_PRESSURES.fullmatch(text)) or text.strip().lower() in ("random", *PRESETS)
+    return bool(_PRESSURES.fullmatch(text)) or text.strip().lower() in (*POPULATIONS, *PRESETS)
 
 
 def parse_pressures(text: str) -> tuple[float, float] | None:

@@ -77,7 +77,7 @@ class Clinic:
         return self._see("random", Pair(Vitals(), subject=str(seed), source=f"seed {seed}"), seed)
 
     def admit(self, who: str | AnyPatient, name: str, seed: int) -> Visit:
-        """Someone from a list. Their visits are one subject's, but `random` is new each time."""
+        """Someone from a list. Their visits are one subject's, but a population's are not."""
         patient = find_patient(who, None, seed)
         subject = name if patient == find_patient(who, None, seed + 1) else str(seed)
         labels = Pair(Vitals(), subject=subject, source=f"{name}, seed {seed}")

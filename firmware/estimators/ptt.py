@@ -18,8 +18,8 @@ from firmware.signal.ecg import NO_ECG, r_peaks_in_sweep_s
 from firmware.signal.oscillogram import Oscillogram
 
 _NO_MAXIMUM = (
-    "The pulse's delay has no clear maximum near {} pressure. "
-    "Sweep further and more slowly, or choose another estimator."
+    "The pulse's delay has no clear maximum near {} pressure. Many arms show none. "
+    "Choose another estimator."
 )
 
 _BEYOND_HUMP_MMHG = 35.0
@@ -44,7 +44,7 @@ def estimate(oscillogram: Oscillogram) -> Estimate | Refusal:
     envelope = oscillogram.envelope
     low = envelope.below_peak_mmhg(_HUMP_SHARE) or envelope.cuff_mmhg[0]
     high = envelope.above_peak_mmhg(_HUMP_SHARE) or envelope.cuff_mmhg[-1]
-    at_peak = _Top.of(at_mmhg, found.peak_s, low, high + _BEYOND_HUMP_MMHG)
+    at_peak = _Top.of(at_mmhg, found.peak_s, envelope.peak_cuff_mmhg, high + _BEYOND_HUMP_MMHG)
     at_trough = _Top.of(at_mmhg, found.trough_s, low - _BEYOND_HUMP_MMHG, high)
     if at_peak is None or at_trough is None:
         return Refusal(_NO_MAXIMUM.format("diastolic" if at_peak else "systolic"))

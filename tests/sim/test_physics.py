@@ -1,3 +1,4 @@
+import csv
 from dataclasses import replace
 from random import Random
 
@@ -10,7 +11,7 @@ from sim.arm import Arm
 from sim.artery import ExponentialArtery, SigmoidArtery, transit_delay_s
 from sim.heart import Heart
 from sim.patient import Patient
-from sim.population import PRESETS, random_patient
+from sim.population import POPULATIONS, PRESETS, random_patient
 from sim.waveform import PUBLISHED
 from tests.hal.ticking import inflate, simulated, tick
 
@@ -48,9 +49,9 @@ def test_a_hearts_beats_average_to_its_truth(name):
     patient = PRESETS[name]
     heart, pressure_mmhg, r_peaks = beats_of(patient)
     beats = np.split(pressure_mmhg, r_peaks)[1:-1]
-    peaks_mmhg = [beat.max() for beat in beats]
+    peaks_mmhg = [beat[33:].max() for beat in beats]
     assert np.mean(peaks_mmhg) == pytest.approx(patient.sbp_mmhg, abs=1)
-    assert np.mean([beat[-20:].min() for beat in beats]) == pytest.approx(patient.dbp_mmhg, abs=1)
+    assert np.mean([beat[20:50].min() for beat in beats]) == pytest.approx(patient.dbp_mmhg, abs=1)
     assert pressure_mmhg.mean() == pytest.approx(heart.map_mmhg, abs=1.5)
     assert len(r_peaks) / 2 == pytest.approx(patient.heart_rate_bpm, rel=0.04)
     assert np.std(peaks_mmhg) > 1
@@ -79,13 +80,29 @@ def test_fibrillation_has_the_spread_and_skew_of_real_ones_and_no_memory():
     assert abs(np.corrcoef(intervals[1:], intervals[:-1])[0, 1]) < 0.1
 
 
-def test_a_pulse_peaks_latest_under_a_cuff_at_systolic():
-    def peak_s(cuff_mmhg):
-        arm = Arm(Patient(variability=0, closing_gap_mmhg=0, heart_rate_bpm=60), Random(4))
-        volume_ml = [arm.volume_ml(time_s, cuff_mmhg) for time_s in np.arange(0.001, 3, 0.001)]
-        return np.argmax(volume_ml[-1000:]) / 1000
+def one_pulse_ml(patient, cuff_mmhg):
+    """At a value for each millisecond, from the foot of the pressure's pulse."""
+    steady = replace(patient, variability=0, closing_gap_mmhg=0, heart_rate_bpm=60)
+    arm, time_s = Arm(steady, Random(4)), np.arange(0.001, 4, 0.001)
+    volume_ml, blood_mmhg = np.transpose(
+        [(arm.volume_ml(t, cuff_mmhg), arm.heart.pressure_mmhg(t)) for t in time_s.tolist()]
+    )
+    return volume_ml[2000 + blood_mmhg[2000:3000].argmin() :][:1000]
 
-    assert peak_s(120) > max(peak_s(90), peak_s(150)) + 0.01
+
+def test_with_the_papers_delay_a_pulse_peaks_latest_under_a_cuff_at_systolic():
+    peak_ms = [one_pulse_ml(PRESETS["transit-delay"], mmhg).argmax() for mmhg in (90, 120, 150)]
+    assert peak_ms[1] > max(peak_ms[::2]) + 10
+
+
+@pytest.mark.parametrize("patient", [Patient(), *(draw(1) for draw in POPULATIONS.values())])
+def test_a_pulse_rises_faster_near_systolic_as_on_the_recorded_rigs(patient):
+    def rise_ms(cuff_mmhg):
+        pulse = one_pulse_ml(patient, cuff_mmhg)
+        upstroke = pulse[pulse[: pulse.argmax()].argmin() : pulse.argmax()]
+        return np.count_nonzero(upstroke > upstroke[0] + 0.1 * np.ptp(upstroke))
+
+    assert 15 < rise_ms(patient.dbp_mmhg) - rise_ms(patient.sbp_mmhg) < 80
 
 
 @pytest.mark.parametrize("mmhg_per_s", [3, 22])
@@ -107,6 +124,27 @@ def test_random_patients_cover_the_range_with_both_artery_laws():
     assert 85 <= sbp.min() < 90 < 205 < sbp.max() <= 210
     assert 45 <= rate.min() < 52 < 120 < rate.max() <= 130
     assert {type(each.artery) for each in patients} == {ExponentialArtery, SigmoidArtery}
+
+
+@pytest.mark.parametrize(("name", "youngest"), [("adult", 18), ("older", 65)])
+def test_a_population_has_the_surveys_pressures(people, name, youngest):
+    with (people / "survey.csv").open() as survey:
+        rows = [row for row in csv.DictReader(survey) if int(row["age"]) >= youngest]
+    surveyed = np.array([(row["sbp"], row["dbp"]) for row in rows], dtype=float).T
+    drawn = np.transpose([(p.sbp_mmhg, p.dbp_mmhg) for p in map(POPULATIONS[name], range(800))])
+    found, wanted = (
+        np.percentile([sbp, dbp, sbp - dbp], (10, 50, 90), axis=1) for sbp, dbp in (drawn, surveyed)
+    )
+    assert found == pytest.approx(wanted, abs=5)
+
+
+def test_older_people_have_stiffer_arteries_wider_pulses_and_more_irregular_beats():
+    def traits(name):
+        patients = map(POPULATIONS[name], range(300))
+        rows = [(p.stiffness, p.sbp_mmhg - p.dbp_mmhg, p.rhythm != "sinus") for p in patients]
+        return np.mean(rows, axis=0)
+
+    assert (traits("older") > 1.2 * traits("adult")).all()
 
 
 def pumped_mmhg(duty, seconds, **scene):

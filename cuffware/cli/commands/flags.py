@@ -59,7 +59,7 @@ Patient = Annotated[
     str | None,
     Option(
         metavar="WHO",
-        help="Whom to simulate: 120/80, a preset, random or a recording.",
+        help="Whom to simulate: 120/80, a name from below, a recording or an arterial trace.",
         autocompletion=choices.patients,
     ),
 ]

@@ -79,7 +79,7 @@ def test_the_rhythm_is_kept_at_any_rate(heart_rate, stretch):
 
 
 def test_an_ecg_keeps_its_distance_from_the_pulse():
-    original = cuffware.measure(mode="deflation", estimator="ptt", seed=1)
+    original = cuffware.measure(patient="transit-delay", mode="deflation", estimator="ptt", seed=1)
     patient = patient_from(original.recording)
     replay = cuffware.measure(patient=patient, mode="deflation", estimator="ptt", seed=1)
     assert (replay.sbp, replay.dbp) == pytest.approx((original.sbp, original.dbp), abs=8)

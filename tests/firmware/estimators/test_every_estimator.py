@@ -14,12 +14,16 @@ PRESSURES = [(90, 55), (145, 88), (200, 120)]
 WITHIN_MMHG = {"slope": 15, "harmonic": 24, "morphology": 18, "neural-paper": 15}
 
 
+def suited(name, patient):
+    return replace(patient, transit_share=1) if name == "ptt" else patient
+
+
 @pytest.mark.parametrize("mode", Mode)
 @pytest.mark.parametrize("name", ESTIMATORS)
 def test_it_follows_the_patients_pressure(name, mode):
     method = Method(name)
     for pressures in PRESSURES:
-        recording, _ = swept(at(*pressures), mode, method.extra_sweep_mmhg)
+        recording, _ = swept(suited(name, at(*pressures)), mode, method.extra_sweep_mmhg)
         reading = analyze(recording, method)
         assert (reading.sbp, reading.dbp) == pytest.approx(pressures, abs=WITHIN_MMHG.get(name, 10))
         assert reading.dbp < reading.map < reading.sbp
@@ -27,7 +31,7 @@ def test_it_follows_the_patients_pressure(name, mode):
 
 @pytest.mark.parametrize("name", ESTIMATORS)
 def test_it_follows_the_signal_and_not_a_usual_pressure(name):
-    recording, _ = swept()
+    recording, _ = swept(suited(name, CLEAN))
     plain, shifted, scaled = (
         analyze(replace(recording, cuff_mmhg=cuff_mmhg), Method(name))
         for cuff_mmhg in (recording.cuff_mmhg, recording.cuff_mmhg + 30, recording.cuff_mmhg * 1.25)

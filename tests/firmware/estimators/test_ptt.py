@@ -22,13 +22,18 @@ def ecg(time_s=TIME_S, beats_s=BEATS_S):
 @pytest.mark.parametrize("mode", ["inflation", "deflation"])
 @pytest.mark.parametrize("patient", [at(90, 55), CLEAN, at(145, 88), at(200, 120)])
 def test_a_clean_sweep_is_read_within_4_mmhg(patient, mode):
-    recording, truth = swept(patient, mode)
+    recording, truth = swept(replace(patient, transit_share=1), mode)
     reading = analyze(recording, Method("ptt"))
     assert (reading.sbp, reading.dbp) == pytest.approx((truth.sbp, truth.dbp), abs=4)
 
 
+@pytest.mark.parametrize("patient", [at(104, 64), at(172, 104)])
+def test_an_arm_without_the_papers_delay_is_refused_and_told_why(patient):
+    assert "no clear maximum" in analyze(swept(patient)[0], Method("ptt")).reason
+
+
 def test_the_sim_board_has_the_ecg_and_sweeps_far_enough():
-    result = cuffware.measure(estimator="ptt", seed=1)
+    result = cuffware.measure(patient="transit-delay", estimator="ptt", seed=1)
     assert (result.sbp, result.dbp, result.map) == pytest.approx((120, 80, result.truth.map), abs=4)
 
 
