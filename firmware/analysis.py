@@ -184,6 +184,8 @@ def _read_sweep(sweep: Sweep, raw: Recording, method: Method) -> Reading:
         return whole
     for oscillogram in without_bursts(sweep):
         part = _judge(oscillogram.sweep, oscillogram, raw, method)
+        if _needs_more_pressure(part, method):
+            continue
         if part.status is Status.OK and (whole.sbp is None or len(part.doubts) < len(whole.doubts)):
             low_mmhg, high_mmhg = np.percentile(oscillogram.sweep.cuff_mmhg, (0, 100))
             note = (

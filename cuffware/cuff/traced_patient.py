@@ -21,7 +21,7 @@ _LEAST_PULSE_MMHG = 10.0
 # These found the beats of 27 intensive-care traces.
 _SMOOTHING, _RIVALS, _REFRACTORY = 0.02 * TRACE_HZ, 3 * TRACE_HZ, 0.27 * TRACE_HZ
 _UPSTROKE_SHARE = 0.35  # of the steepest nearby
-_LATEST_DICROTIC, _DICROTIC_SHARE = 0.42 * TRACE_HZ, 0.55  # after its upstroke, and of its slope
+_LATEST_DICROTIC, _DICROTIC_SHARE = 0.42 * TRACE_HZ, 0.65  # after its upstroke, and of its slope
 _LONGEST_LEAD = round(0.16 * TRACE_HZ)  # from the foot to the steepest point
 
 
@@ -63,7 +63,8 @@ def _whole_beats(time_s: Floats, mmhg: Floats) -> list[Floats]:
     grid_s = np.arange(time_s[0], time_s[-1], 1 / TRACE_HZ)
     even_mmhg = np.interp(grid_s, time_s, mmhg)
     in_a_gap = np.diff(time_s, prepend=time_s[0])[time_s.searchsorted(grid_s)] > _LONGEST_GAP_S
-    spoiled = in_a_gap | (even_mmhg != even_mmhg.clip(*ARTERIAL_MMHG))
+    impossible = even_mmhg != even_mmhg.clip(*ARTERIAL_MMHG)
+    spoiled = maximum_filter1d(in_a_gap | impossible, TRACE_HZ)  # its edges pass for upstrokes
     slope = gaussian_filter1d(even_mmhg, _SMOOTHING, order=1, mode="nearest")
     least = _UPSTROKE_SHARE * maximum_filter1d(slope * ~spoiled, _RIVALS)
     upstrokes = find_peaks(slope, height=least, distance=_REFRACTORY)[0]

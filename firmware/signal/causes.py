@@ -147,9 +147,10 @@ def _impossible_rate_per_min(steepness: Floats) -> float | None:
         return 60 * line_hz
     upstrokes = find_peaks(steepness, prominence=0.4 * np.ptp(steepness))[0]
     intervals_s = np.diff(upstrokes) / GRID_HZ
-    if len(intervals_s) >= 5 and intervals_s.std() < 0.15 * intervals_s.mean():
-        return 60 / intervals_s.mean() if intervals_s.mean() > 1 / _SLOWEST_HEART_HZ else None
-    return None
+    if len(intervals_s) < 5:
+        return None
+    low_s, usual_s, high_s = np.percentile(intervals_s, (20, 50, 80)).tolist()
+    return 60 / usual_s if low_s > max(1 / _SLOWEST_HEART_HZ, 0.75 * high_s) else None
 
 
 def _spectrum(signal: Floats) -> tuple[Floats, Floats]:

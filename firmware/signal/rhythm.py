@@ -30,6 +30,7 @@ _OVER_NOISE = 4.0  # in SDs; the steepest of a second's noise is about 3
 _HARMLESS_NOISE_SHARE, _BLUR_S_OF_NOISE = 0.03, 1.0  # as a share of the largest pulse
 
 # Changes from one interval to the next, as shares of the mean.
+_LEAST_COUNTED = 0.88  # of the usual interval; any less, and steps have hidden early beats
 _JUMP = 0.25
 _JUMPS_SHARE = 0.12  # of all the changes; one ectopic beat makes three
 _RESTLESS_CHANGE = 0.09  # the median; a steady pulse gives 0.03, and fibrillation 0.13 to 0.3
@@ -83,7 +84,8 @@ class Rhythm:
         changes = (self.changes - self.blur_s / self.intervals_s.mean()).tolist()
         restless = len(changes) >= 3 and median(changes) > _RESTLESS_CHANGE
         jumps = sum(change > _JUMP for change in changes)
-        return restless or jumps >= max(2, _JUMPS_SHARE * len(changes))
+        uncounted = self.counted_s is not None and self.counted_s < _LEAST_COUNTED * self.usual_s
+        return restless or uncounted or jumps >= max(2, _JUMPS_SHARE * len(changes))
 
     @property
     def rate_bpm(self) -> float:

@@ -115,7 +115,8 @@ def test_the_artery_closes_a_little_higher_than_it_opens_at_any_speed(mmhg_per_s
         return cuff_mmhg[np.abs(np.subtract(volume_ml, 5.0)).argmin()]
 
     gap_mmhg = half_shut_mmhg(0, 160) - half_shut_mmhg(160, 0)
-    assert gap_mmhg == pytest.approx(Patient().closing_gap_mmhg, abs=0.5)
+    lagged_mmhg = 2 * 0.035 * mmhg_per_s  # the wall follows that many seconds late, each way
+    assert gap_mmhg - lagged_mmhg == pytest.approx(Patient().closing_gap_mmhg, abs=0.5)
 
 
 def test_random_patients_cover_the_range_with_both_artery_laws():

@@ -12,7 +12,7 @@ from firmware.estimators.registry import ESTIMATORS
 
 @pytest.fixture(scope="module")
 def reading():
-    return cuffware.measure(seed=1, mode="deflation", estimator="all")
+    return cuffware.measure(patient="transit-delay", seed=1, mode="deflation", estimator="all")
 
 
 @pytest.fixture(scope="module")
