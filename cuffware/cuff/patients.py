@@ -77,8 +77,7 @@ def upload_of(patient: AnyPatient) -> str:
     """The text that carries someone recorded, or a trace, to a device."""
     if isinstance(patient, RecordedPatient):
         return patient.model_dump_json(exclude_none=True)
-    sent = _UploadedTrace(trace=patient.trace, heart_rate_bpm=patient.heart_rate_bpm)
-    return sent.model_dump_json()
+    return _UploadedTrace.model_validate(patient, from_attributes=True).model_dump_json()
 
 
 def name_in_a_request(patient: Patient) -> str:

@@ -56,7 +56,7 @@ def trace_in(sheet: Sheet, column: Column) -> Trace:
             f"{_FEWEST_BEATS}. Each must rise by {_LEAST_PULSE_MMHG:g} mmHg, and stay between "
             "{:g} and {:g}. Check the units of pressure and time.".format(*ARTERIAL_MMHG)
         )
-    return Trace(beats_mmhg=[beat.round(1).tolist() for beat in beats])
+    return Trace(beats_mmhg=tuple(tuple(beat.round(1).tolist()) for beat in beats))
 
 
 def _whole_beats(time_s: Floats, mmhg: Floats) -> list[Floats]:
