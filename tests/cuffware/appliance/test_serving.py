@@ -97,7 +97,7 @@ def test_the_limits_on_pages_and_commands_never_hold_back_a_stop(url):
         first.watch_until(lambda now: now["busy"])
         for word in ["here"] * 10 * COMMANDS_AT_ONCE + ["stop"]:
             first.command(word)
-        assert first.watch_until(finished)["result"]["details"] == ["Stopped on the page."]
+        assert first.watch_until(finished)["result"]["advice"] == ["Stopped on the page."]
 
 
 def test_from_elsewhere_nothing_opens_without_a_pairing():
