@@ -6,9 +6,8 @@ An orifice passes `conductance * sqrt(pressure)` millilitres a second, and so do
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from sim.faults import Fault
 from sim.valve import Plunger, ValveCurve
 
 # A cuff is slack when empty and stiffens as it fills. Compliance is a power of pressure.
@@ -20,7 +19,7 @@ _LINE_LAG_S = 0.005
 _RESTART_DUTY = 0.1  # a pump that has stalled needs this much more to turn again
 _PULL_IN_DUTY = 0.5  # an on/off valve under PWM shuts above this: a guess
 _LINE_ML_PER_MMHG = 0.06  # the tubing on the pump's side of a kink
-_KINK_CONDUCTANCE = 0.6  # a kink is never quite airtight
+_AT_REST = 1e-9  # of full speed
 _USUAL_CURVE = ValveCurve()
 
 
@@ -51,35 +50,14 @@ class Plumbing:
     """Air warms and fabric creeps, so this much of any change in pressure fades again."""
     settling_s: float = 1.2
     dump_stuck_open: bool | None = None
-    kinked: bool = False
-
-    def broken_by(self, fault: Fault) -> "Plumbing":
-        match fault:
-            case Fault.LEAK:
-                return replace(self, leak_conductance=3.0 * self.cuff_size)
-            case Fault.LEAK_SLOW:
-                return replace(self, leak_conductance=0.05 * self.cuff_size)
-            case Fault.CUFF_OFF:
-                return replace(self, leak_conductance=60.0 * self.cuff_size)
-            case Fault.HOSE_KINKED:
-                return replace(self, kinked=True)
-            case Fault.PUMP_DEAD:
-                return replace(self, pump_stall_duty=math.inf)
-            case Fault.PUMP_WEAK:
-                return replace(self, pump_free_ml_per_s=0.4 * self.pump_free_ml_per_s)
-            case Fault.VALVE_SLOW:
-                return replace(self, dump_conductance=0.05 * self.dump_conductance)
-            case Fault.VALVE_STUCK_OPEN | Fault.VALVE_STUCK_CLOSED:
-                return replace(self, dump_stuck_open=fault is Fault.VALVE_STUCK_OPEN)
-            case _:
-                return self
+    kink_conductance: float | None = None
 
 
 def compliance_ml_per_mmhg(at_100_mmhg: float, cuff_mmhg: float) -> float:
     return at_100_mmhg * math.pow((100 + _SLACK_MMHG) / (cuff_mmhg + _SLACK_MMHG), _STIFFENING)
 
 
-class Pneumatics:
+class Air:
     def __init__(self, plumbing: Plumbing, *, proportional: bool = False) -> None:
         self.plumbing = plumbing
         self.cuff_ml_per_mmhg = 1.0
@@ -105,8 +83,8 @@ class Pneumatics:
         conductance = parts.bleed_conductance + opening * parts.dump_conductance
         pumped_ml_per_s = self._run_pump(step_s, duty)
         flow_ml_per_s = pumped_ml_per_s - conductance * math.sqrt(self.line_mmhg)
-        if parts.kinked:
-            flow_ml_per_s = self._pass_kink(step_s, flow_ml_per_s)
+        if (kink := parts.kink_conductance) is not None:
+            flow_ml_per_s = self._pass_kink(step_s, flow_ml_per_s, kink)
 
         compliance = compliance_ml_per_mmhg(self.cuff_ml_per_mmhg * parts.cuff_size, cuff_mmhg)
         if parts.loose_ml:
@@ -115,24 +93,30 @@ class Pneumatics:
         rise_mmhg = (kept_ml_per_s * step_s + squeeze_ml) / compliance
         fading_mmhg = self._unsettled_mmhg * step_s / parts.settling_s
         self._unsettled_mmhg += parts.settling_share * rise_mmhg - fading_mmhg
-        self.cuff_mmhg = _positive(cuff_mmhg + rise_mmhg - fading_mmhg)
-        if not parts.kinked:
+        cuff_mmhg = cuff_mmhg + rise_mmhg - fading_mmhg
+        self.cuff_mmhg = cuff_mmhg = cuff_mmhg if cuff_mmhg > 0 else 0.0
+        if kink is None:
             resisted_mmhg = flow_ml_per_s * abs(flow_ml_per_s) / parts.hose_conductance**2
             following = step_s / (_LINE_LAG_S + step_s)
             self._across_hose_mmhg += (resisted_mmhg - self._across_hose_mmhg) * following
-            self.line_mmhg = _positive(self.cuff_mmhg + self._across_hose_mmhg)
+            self.line_mmhg = _positive(cuff_mmhg + self._across_hose_mmhg)
         self.sensor_mmhg = (
             self.line_mmhg + parts.tee_mmhg * pumped_ml_per_s / parts.pump_free_ml_per_s
         )
 
     def ripple_mmhg(self, bandwidth_hz: float) -> float:
         """The pump's ripple, as seen through a first-order low-pass."""
+        if not self._pump_speed:
+            return 0.0
         parts = self.plumbing
         passed = 1 / math.hypot(1, self._pump_speed * parts.ripple_hz / bandwidth_hz)
         return parts.ripple_mmhg * self._pump_speed * passed * math.sin(self._ripple_phase_rad)
 
     def _run_pump(self, step_s: float, duty: float) -> float:
         parts = self.plumbing
+        if not duty and self._pump_speed < _AT_REST:
+            self._pump_speed, self._stalled = 0.0, False
+            return 0.0
         self._stalled = 0 < duty < parts.pump_stall_duty + _RESTART_DUTY * self._stalled
         driven_speed = 0.0 if self._stalled else duty
         self._pump_speed += (driven_speed - self._pump_speed) * step_s / parts.pump_spin_up_s
@@ -158,10 +142,10 @@ class Pneumatics:
             self._dump_opening = min(max(self._dump_opening + travel, 0.0), 1.0)
         return self._dump_opening
 
-    def _pass_kink(self, step_s: float, inflow_ml_per_s: float) -> float:
+    def _pass_kink(self, step_s: float, inflow_ml_per_s: float, conductance: float) -> float:
         """Fill the tubing before the kink, and give the trickle that reaches the cuff."""
         across_mmhg = self.line_mmhg - self.cuff_mmhg
-        trickle = math.copysign(_KINK_CONDUCTANCE * math.sqrt(abs(across_mmhg)), across_mmhg)
+        trickle = math.copysign(conductance * math.sqrt(abs(across_mmhg)), across_mmhg)
         rise_mmhg = (inflow_ml_per_s - trickle) * step_s / _LINE_ML_PER_MMHG
         self.line_mmhg = _positive(self.line_mmhg + rise_mmhg)
         return trickle

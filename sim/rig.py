@@ -9,7 +9,6 @@ import numpy as np
 from hal.board import Board
 from hal.errors import SensorError
 from hal.interfaces import Rig
-from sim.faults import Fault
 from sim.world import World
 
 # As for a 12-bit converter that averages eight readings of a 50 kPa sensor.
@@ -42,13 +41,12 @@ class _Devices:
 
     def read_mmhg(self) -> float:
         world = self._world
-        if world.faults:
-            if Fault.SENSOR_UNPLUGGED in world.faults:
-                raise SensorError("The pressure sensor does not answer. Check its wiring.")
-            if Fault.SENSOR_NAN in world.faults:
-                return math.nan
-            if Fault.SENSOR_FROZEN in world.faults:
-                return self._last_mmhg
+        if world.damage.unplugged:
+            raise SensorError("The pressure sensor does not answer. Check its wiring.")
+        if world.damage.nan:
+            return math.nan
+        if world.damage.frozen:
+            return self._last_mmhg
         self._last_mmhg = _converted(world.sensed_mmhg(_BANDWIDTH_HZ) + next(self._noise_mmhg))
         return self._last_mmhg
 
@@ -59,7 +57,7 @@ class _Devices:
         return self._world.button_down
 
 
-class _Guard:
+class _GuardSensor:
     def __init__(self, world: World) -> None:
         self._world, self._noise_mmhg = world, _noise(world, _NOISE_MMHG)
 
@@ -90,7 +88,7 @@ def open_rig(board: Board, world: World) -> Iterator[Rig]:
         clock=world,
         lease=world,
         ecg=devices,
-        guard=_Guard(world) if board.guard else None,
+        guard=_GuardSensor(world) if board.guard else None,
         memory=world,
     )
     try:

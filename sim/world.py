@@ -9,9 +9,8 @@ from random import Random
 
 from hal.board import Board
 from sim.body import AnyPatient, body_of
-from sim.disturbances import Motion, Tapping
-from sim.faults import Fault, Injection
-from sim.pneumatics import Plumbing, Pneumatics
+from sim.faults import Damage, Fault, Habits, Injection
+from sim.pneumatics import Air, Plumbing
 from sim.transducer import Transducer
 
 MAX_STEP_S = 0.005
@@ -20,7 +19,6 @@ CAN_ML_PER_MMHG = 1.0  # a cuff round a rigid can
 
 _CATCH_UP_S = 0.05
 _COVERING = 0.75  # a larger cuff covers more artery, though not in proportion: a guess
-_STALL_S = 3.0
 _SEEDS_APART = 2**32
 _GUARD_SPAN_ERROR = 0.02  # what IEC 80601-2-30 allows a calibrated manometer
 
@@ -55,7 +53,7 @@ class World:
         speed: float = math.inf,
     ) -> None:
         self._board = board
-        self.air = Pneumatics(
+        self.air = Air(
             self._as_built(plumbing or Plumbing()), proportional=board.pneumatics.proportional_valve
         )
         self.random = Random(f"noise {seed}")
@@ -71,16 +69,13 @@ class World:
         # One for each fitting, so that a reading does not depend on how long the cuff stood idle.
         self._hearts = (Random(f"heart {each}") for each in count(seed, _SEEDS_APART))
         self.sensor = Transducer(self.random.gauss(0, 2.0))
-        self._disturbances: dict[Fault, Motion | Tapping] = {
-            Fault.MOTION: Motion(self.random),
-            Fault.TAPPING: Tapping(Random(f"tapping {seed}")),
-        }
+        self.damage = Damage(self.air.plumbing, Habits(self.random, Random(f"tapping {seed}")))
         guard = Random(f"guard {seed}")
         span = 1 + guard.uniform(-_GUARD_SPAN_ERROR, _GUARD_SPAN_ERROR)
         self.guard = Transducer(guard.gauss(0, 2.0), span)
         self._remembered: str | None = None
         self._time_s = 0.0
-        self._renewed_s, self._stalled_until_s = -math.inf, 0.0
+        self._renewed_s = -math.inf
         self._speed = speed
         self._real_origin_s = time.monotonic()
         self.fit(patient)
@@ -95,6 +90,7 @@ class World:
         """Be rid of every fault, and fit these parts."""
         self.air.plumbing, self.sensor.held_mmhg = self._as_built(plumbing), None
         self._arm_covered = plumbing.cuff_size**_COVERING
+        self.damage = Damage(self.air.plumbing, self.damage.habits)
         self.faults.clear()
         self.schedule(())
 
@@ -113,8 +109,8 @@ class World:
     def sleep_until(self, deadline_s: float) -> None:
         while (left_s := deadline_s - self._time_s) > 1e-9:
             self._step(left_s if left_s < 1.01 * MAX_STEP_S else MAX_STEP_S)
-            if self._stalled_until_s > deadline_s:
-                deadline_s = self._stalled_until_s
+            if self.damage.stalled_until_s > deadline_s:
+                deadline_s = self.damage.stalled_until_s
         if self._speed < math.inf:
             self._keep_pace()
 
@@ -142,14 +138,16 @@ class World:
 
     @property
     def button_down(self) -> bool:
-        return self.button_pressed or (bool(self.faults) and Fault.BUTTON_HELD in self.faults)
+        return self.button_pressed or self.damage.button_held
 
     def sensed_mmhg(self, bandwidth_hz: float, *, guard: bool = False) -> float:
         """What a noiseless transducer puts out. Faults strike the main one, not the guard."""
         line_mmhg = self.air.sensor_mmhg + self.air.ripple_mmhg(bandwidth_hz)
         if guard:
-            return self.guard.output_mmhg(line_mmhg, {}, self._time_s)
-        return self.sensor.output_mmhg(line_mmhg, self.faults, self._time_s)
+            return self.guard.output_mmhg(line_mmhg)
+        if self.faults:
+            return self.sensor.damaged_mmhg(line_mmhg, self.damage, self._time_s)
+        return self.sensor.output_mmhg(line_mmhg)
 
     def ecg_mv(self) -> float:
         return self.body.ecg_mv(self._time_s - self._fitted_s) if self.body else 0.0
@@ -163,31 +161,25 @@ class World:
         return plumbing if bleeds else replace(plumbing, bleed_conductance=0.0)
 
     def _step(self, step_s: float) -> None:
+        air, damage = self.air, self.damage
         while self._pending and self._pending[-1].at_s <= self._time_s:
             fault = self._pending.pop().fault
             self.faults[fault] = self._time_s
-            if fault is Fault.LOOP_STALL:
-                self._stalled_until_s = self._time_s + _STALL_S
-            self.air.plumbing = self.air.plumbing.broken_by(fault)
-        self._time_s += step_s
+            damage.strike(fault, self._time_s)
+            air.plumbing = damage.plumbing
+        self._time_s = now_s = self._time_s + step_s
 
-        worn_s = self._time_s - self._fitted_s
-        arm_ml = self.body.volume_ml(worn_s, self.air.cuff_mmhg) if self.body else 0.0
-        duty, valve_duty = self.pump_duty, self.valve_duty
-        if faults := self.faults:
-            for fault in self._disturbances.keys() & faults.keys():
-                arm_ml += self._disturbances[fault].volume_ml(self._time_s - faults[fault])
-            # A shorted switch ignores its pin, and obeys the cut-off.
-            duty = 1.0 if Fault.PUMP_STUCK_ON in faults else duty
-            valve_duty = 1.0 if Fault.VALVE_SWITCH_SHORTED in faults else valve_duty
+        arm_ml = self.body.volume_ml(now_s - self._fitted_s, air.cuff_mmhg) if self.body else 0.0
+        if damage.squeezes_ml:
+            arm_ml += sum(ml(now_s - from_s) for ml, from_s in damage.squeezes_ml.items())
         squeeze_ml, self._arm_ml = (arm_ml - self._arm_ml) * self._arm_covered, arm_ml
-
         if self.powered:
-            self.air.step(step_s, duty, valve_duty, squeeze_ml)
+            duty = 1.0 if damage.pump_shorted else self.pump_duty
+            air.step(step_s, duty, 1.0 if damage.valve_shorted else self.valve_duty, squeeze_ml)
         else:
-            self.air.step(step_s, 0.0, 0.0, squeeze_ml)
-        if self.air.cuff_mmhg > self._peak_mmhg:
-            self._peak_mmhg = self.air.cuff_mmhg
+            air.step(step_s, 0.0, 0.0, squeeze_ml)
+        if air.cuff_mmhg > self._peak_mmhg:
+            self._peak_mmhg = air.cuff_mmhg
 
     def _keep_pace(self) -> None:
         due_s = self._time_s / self._speed

@@ -16,7 +16,7 @@ from firmware.demand import HOLD, VENT, Demand
 from firmware.recording import Floats
 from firmware.service import Service, ServiceResult
 from sim.parts import RIGS, RigParts
-from sim.pneumatics import Pneumatics
+from sim.pneumatics import Air
 from sim.world import CAN_ML_PER_MMHG
 
 TOP_MMHG = 100.0
@@ -117,7 +117,7 @@ def _fitted(usual: RigParts, trace: _Trace) -> RigParts:
 
 
 def _misses_mmhg(parts: RigParts, trace: _Trace) -> Floats:
-    air = Pneumatics(parts.plumbing())
+    air = Air(parts.plumbing())
     air.cuff_ml_per_mmhg = CAN_ML_PER_MMHG
     time_s, misses_mmhg = 2 * trace[0][1].time_s - trace[1][1].time_s, []
     for demand, sample in trace:

@@ -49,8 +49,8 @@ class Controller:
         self._proved_offset_mmhg = 0.0
         self._now_s = self._step_s = self._cuff_mmhg = self._guard_mmhg = 0.0
         self._cycle = self._new_cycle(CycleStatus(Plan(), 0.0, State.IDLE, 0.0, Offsets(0.0, 0.0)))
-        self._handlers: dict[State, Callable[[Progress | None], Demand | Event]] = {
-            State.IDLE: lambda _: VENT,
+        self._handlers: dict[State, Callable[[], Demand | Event]] = {
+            State.IDLE: lambda: VENT,
             State.ZERO: self._zero,
             State.INFLATE: self._inflate,
             State.MEASURE_RISING: self._measure_rising,
@@ -58,7 +58,7 @@ class Controller:
             State.SERVICE: self._service,
             State.VENT: self._vent,
             State.REST: self._rest,
-            State.FAULT: lambda _: VENT,
+            State.FAULT: lambda: VENT,
         }
 
     @property
@@ -89,9 +89,10 @@ class Controller:
         self._step_s, self._now_s = now_s - self._now_s, now_s
         self._cuff_mmhg = sensed_mmhg - status.offsets.cuff_mmhg
         self._guard_mmhg = guard_sensed_mmhg - status.offsets.guard_mmhg
-        progress = self._follow(progress) if progress else None
+        if progress is not cycle.heard:
+            self._follow(progress)
         outcome = self._prove_valve() if cycle.valve_proof else None
-        outcome = outcome or self._handlers[status.state](progress)
+        outcome = outcome or self._handlers[status.state]()
         if isinstance(outcome, Demand):
             return outcome
         self._fire(outcome)
@@ -99,7 +100,7 @@ class Controller:
 
     # The states, in the order of a cycle.
 
-    def _zero(self, _: Progress | None) -> Demand | Event:
+    def _zero(self) -> Demand | Event:
         cycle, plan, last = self._cycle, self.status.plan, self.status.offsets
         sensed = Offsets(self._cuff_mmhg + last.cuff_mmhg, self._guard_mmhg + last.guard_mmhg)
         if (offsets := cycle.zero_finder.offsets(self._now_s, sensed)) is None:
@@ -115,12 +116,12 @@ class Controller:
         next(plan.script)
         return Event.ZEROED_FOR_SERVICE
 
-    def _inflate(self, progress: Progress | None) -> Demand | Event:
-        cycle, cuff_mmhg = self._cycle, self._cuff_mmhg
+    def _inflate(self) -> Demand | Event:
+        cycle, cuff_mmhg, progress = self._cycle, self._cuff_mmhg, self._cycle.progress
         if cycle.reads_rising and cuff_mmhg >= SLACK_MMHG:
             return Event.SLACK_TAKEN_UP
         if cycle.target_mmhg is None:
-            if self._sweep_end(progress, rising=True):
+            if self._sweep_end(rising=True):
                 top_mmhg = endpoint.deflation_top_mmhg(cuff_mmhg, progress)
                 cycle.target_mmhg = top_mmhg + STEP_MMHG * cycle.in_steps
         elif cycle.top_ups and progress and progress.faded:
@@ -133,7 +134,7 @@ class Controller:
             return Event.TARGET_REACHED
         return self._pump(FILL_MMHG_PER_S)
 
-    def _measure_rising(self, progress: Progress | None) -> Demand | Event:
+    def _measure_rising(self) -> Demand | Event:
         cycle = self._cycle
         status = cycle.status
         if status.pause:
@@ -142,7 +143,7 @@ class Controller:
         if cycle.regulator.min_duty > self._board.pneumatics.min_pump_duty:  # It cannot ramp.
             cycle.reads_rising = False
             return Event.POOR_SIGNAL
-        if (end := self._sweep_end(progress, rising=True)) is None:
+        if (end := self._sweep_end(rising=True)) is None:
             closely = status.plan.extra_mmhg > 0
             return self._pump(ramp_mmhg_per_s(self._cuff_mmhg, cycle.period_s, closely=closely))
         if end is Event.SYSTOLIC_PASSED:
@@ -151,9 +152,9 @@ class Controller:
         cycle.reads_rising, cycle.target_mmhg = False, self._cuff_mmhg + endpoint.FALLBACK_MMHG
         return end
 
-    def _measure_falling(self, progress: Progress | None) -> Demand | Event:
+    def _measure_falling(self) -> Demand | Event:
         cycle = self._cycle
-        if end := self._sweep_end(progress, rising=False):
+        if end := self._sweep_end(rising=False):
             return self._top_up() if end is Event.STARTED_TOO_LOW else end
         if self._level_for_s(_BLEED_MMHG) > _BLEED_S:
             cycle.in_steps = True
@@ -162,7 +163,7 @@ class Controller:
             return VENT if cycle.stepper.valve_open(*seen) else HOLD
         return Demand(0.0, False, cycle.descent.duty(*seen)) if self._throttles else HOLD
 
-    def _service(self, _: Progress | None) -> Demand | Event:
+    def _service(self) -> Demand | Event:
         script = self.status.plan.script
         assert script is not None
         try:
@@ -171,13 +172,13 @@ class Controller:
             self._report(service_values=finished.value)
             return Event.NOTHING_MORE
 
-    def _vent(self, _: Progress | None) -> Demand | Event:
+    def _vent(self) -> Demand | Event:
         """Waits to see zero again, for a sensor that has drifted spoils the reading."""
         if self._cuff_mmhg <= _EMPTY_MMHG and self._level_for_s(_STILL_MMHG) > _STILL_S:
             return Event.EMPTY
         return self._trip(Trip.ZERO_MOVED) if self._elapsed_s() > _VENT_TIMEOUT_S else VENT
 
-    def _rest(self, _: Progress | None) -> Demand | Event:
+    def _rest(self) -> Demand | Event:
         return Event.RESTED if self._elapsed_s() >= self._board.limits.min_rest_s else VENT
 
     # What the states share.
@@ -202,6 +203,7 @@ class Controller:
         if (state := TRANSITIONS[self.status.state, event]) is not self.status.state:
             self._report(state=state, since_s=now_s, history=(*self.status.history, (now_s, state)))
             cycle.faded_at_mmhg, cycle.level_mmhg, cycle.level_since_s = None, math.inf, now_s
+            cycle.heard = cycle.progress = None
             if state not in (State.INFLATE, State.SERVICE):
                 cycle.valve_proof = None
 
@@ -210,19 +212,21 @@ class Controller:
             self._report(trip=trip, tripped_while_pumping=while_pumping)
         return Event.TRIP
 
-    def _follow(self, progress: Progress) -> Progress | None:
-        """Take note of the pulses. Gives None if they are those of the sweep before this one."""
+    def _follow(self, progress: Progress | None) -> None:
         cycle = self._cycle
+        cycle.heard, cycle.progress = progress, None
+        if progress is None:
+            return
         cycle.period_s, cycle.beat_s = progress.period_s, cycle.status.started_s + progress.beat_s
         if progress.rising == (cycle.status.state is State.MEASURE_FALLING):
-            return None
+            return  # These are the pulses of the sweep before this one.
+        cycle.progress = progress
         if not progress.faded:
             cycle.faded_at_mmhg = None
         elif cycle.faded_at_mmhg is None:
             cycle.faded_at_mmhg = self._cuff_mmhg
-        return progress
 
-    def _sweep_end(self, progress: Progress | None, *, rising: bool) -> Event | None:
+    def _sweep_end(self, *, rising: bool) -> Event | None:
         cycle = self._cycle
         if rising:
             at_limit = self._at_the_ceiling()
@@ -230,7 +234,7 @@ class Controller:
             at_limit = self._time_left_s() <= 0 or cycle.stepper.has_no_effect
         extra_mmhg = cycle.status.plan.extra_mmhg
         return endpoint.sweep_end(
-            rising, self._cuff_mmhg, progress, cycle.faded_at_mmhg, extra_mmhg, at_limit
+            rising, self._cuff_mmhg, cycle.progress, cycle.faded_at_mmhg, extra_mmhg, at_limit
         )
 
     def _prove_valve(self) -> Demand | Event | None:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from firmware.control.deflation import Descent, Stepper
+from firmware.control.endpoint import Progress
 from firmware.control.inflation import USUAL_PERIOD_S, Pause, RampRegulator, pump_offset_mmhg
 from firmware.control.sampler import Offsets, Timing, ZeroFinder
 from firmware.control.scripts import Sample, Script
@@ -79,6 +80,9 @@ class CycleState:
     top_mmhg: float = 0.0
     top_ups: int = 0
     # These last only as long as one state does.
+    heard: Progress | None = None
+    progress: Progress | None = None
+    """The same, if it is about the sweep under way."""
     faded_at_mmhg: float | None = None
     level_mmhg: float = math.inf
     level_since_s: float = 0.0

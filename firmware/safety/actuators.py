@@ -83,7 +83,8 @@ class _DelayLine:
 
     def swap(self, now_s: float, cuff_mmhg: float) -> float:
         """Take the pressure now, and give the oldest one within the delay."""
-        self._samples.append((now_s, cuff_mmhg))
-        while now_s - self._samples[0][0] > self._delay_s:
-            self._samples.popleft()
-        return self._samples[0][1]
+        samples = self._samples
+        samples.append((now_s, cuff_mmhg))
+        while now_s - samples[0][0] > self._delay_s:
+            samples.popleft()
+        return samples[0][1]

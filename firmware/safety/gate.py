@@ -49,9 +49,9 @@ class Gate:
         """On a rig with no guard sensor, give the one pressure twice."""
         if not self.armed:
             return VENT
-        higher_mmhg = max(cuff_mmhg, guard_mmhg)
+        higher_mmhg = guard_mmhg if guard_mmhg > cuff_mmhg else cuff_mmhg
         self.trip = (
-            self._check_sensors(now_s, cuff_mmhg, guard_mmhg)
+            self._check_sensors(now_s, higher_mmhg, abs(cuff_mmhg - guard_mmhg))
             or self._check_limits(now_s, higher_mmhg, demand)
             or self._stuck_sensor.check(now_s, higher_mmhg, demand.pump_duty)
             or self._actuators.check(now_s, higher_mmhg, demand)
@@ -61,11 +61,10 @@ class Gate:
             return VENT
         return demand._replace(valve_open=True) if self._stuck_sensor.in_doubt else demand
 
-    def _check_sensors(self, now_s: float, cuff_mmhg: float, guard_mmhg: float) -> Trip | None:
-        apart_mmhg = abs(cuff_mmhg - guard_mmhg)
+    def _check_sensors(self, now_s: float, higher_mmhg: float, apart_mmhg: float) -> Trip | None:
         if not math.isfinite(apart_mmhg):
             return Trip.NO_SAMPLE
-        if apart_mmhg <= APART_MMHG + APART_SHARE * max(cuff_mmhg, guard_mmhg):
+        if apart_mmhg <= APART_MMHG + APART_SHARE * higher_mmhg:
             self._agreed_at_s = now_s
         return Trip.SENSORS_DISAGREE if now_s - self._agreed_at_s > MAX_APART_S else None
 

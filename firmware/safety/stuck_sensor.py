@@ -32,8 +32,10 @@ class StuckSensorCheck:
         self._level_mmhg += (cuff_mmhg - self._level_mmhg) * step_s / (SMOOTHING_S + step_s)
         self._pumped_s += duty * step_s
         level_mmhg, marks_s = self._level_mmhg, self._marks_s
-        self._low_mmhg = min(self._low_mmhg, level_mmhg)
-        self._high_mmhg = max(self._high_mmhg, level_mmhg)
+        if level_mmhg < self._low_mmhg:
+            self._low_mmhg = level_mmhg
+        elif level_mmhg > self._high_mmhg:
+            self._high_mmhg = level_mmhg
         if self._high_mmhg - self._low_mmhg > MOVE_MMHG:
             self._low_mmhg = self._high_mmhg = level_mmhg
             self._moved_at_s = self._pumped_s

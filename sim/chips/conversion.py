@@ -2,7 +2,6 @@
 
 import math
 
-from sim.faults import Fault
 from sim.world import World
 
 
@@ -24,7 +23,7 @@ class Conversion:
         return self._world.now_s() < self._done_s
 
     def begin(self, code: int, duration_s: float, *, may_freeze: bool = True) -> None:
-        frozen = may_freeze and Fault.SENSOR_FROZEN in self._world.faults
+        frozen = may_freeze and self._world.damage.frozen
         self._buffer = self.result()
         self._next = self._buffer if frozen else code
         self._done_s = self._world.now_s() + duration_s

@@ -5,7 +5,6 @@ import os
 from typing import Protocol
 
 from hal.buses import DISPLAY_TRANSFER_S, i2c_transfer_s
-from sim.faults import Fault
 from sim.world import World
 
 
@@ -29,7 +28,7 @@ class I2cBus:
         if self._shared:
             waited_s = world.random.uniform(0, DISPLAY_TRANSFER_S)
             world.sleep_until(world.now_s() + waited_s + i2c_transfer_s(len(write) + read))
-        if address != self._address or Fault.SENSOR_UNPLUGGED in world.faults:
+        if address != self._address or world.damage.unplugged:
             raise OSError(errno.EIO, os.strerror(errno.EIO))  # Nothing acknowledges.
         if write:
             self._chip.write(write)

@@ -16,7 +16,6 @@ from sim.chips.gpio import RpiGpio
 from sim.chips.header import Header
 from sim.chips.i2c import I2cBus
 from sim.chips.spi import SpiDev
-from sim.faults import Fault
 from sim.world import World
 
 
@@ -73,4 +72,4 @@ class _CanTurnNan:
 
     def read_mmhg(self) -> float:
         mmhg = self.sensor.read_mmhg()
-        return math.nan if Fault.SENSOR_NAN in self.world.faults else mmhg
+        return math.nan if self.world.damage.nan else mmhg

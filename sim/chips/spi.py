@@ -5,7 +5,6 @@ import os
 from collections.abc import Sequence
 from typing import Protocol
 
-from sim.faults import Fault
 from sim.world import World
 
 _DEFAULT_CLOCK_HZ = 125_000_000
@@ -79,7 +78,7 @@ class SpiDev:
 
     def _exchange(self, frame: bytes) -> bytes:
         chip, world = self._chip, self._world
-        if self._opened != self._chip_select or Fault.SENSOR_UNPLUGGED in world.faults:
+        if self._opened != self._chip_select or world.damage.unplugged:
             if self._resting_byte is not None:
                 return bytes([self._resting_byte]) * len(frame)
         elif self._mode in chip.modes and self._clock_hz <= chip.max_clock_hz:

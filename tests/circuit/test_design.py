@@ -12,7 +12,7 @@ from circuit.sheet import Sheet
 from circuit.sheets import LAYOUTS
 from hal.board import board_names, load_board
 from hal.limits import DEFLATED_MMHG, MAX_EXHAUST_S
-from sim.pneumatics import Plumbing, Pneumatics
+from sim.pneumatics import Air, Plumbing
 
 PI, CONVERTER = COMPONENTS["J11"].nets, COMPONENTS["U22"].nets
 
@@ -107,7 +107,7 @@ def test_the_bleed_to_order_is_the_simulators():
 
 @pytest.mark.parametrize(("ml_per_mmhg", "documented_s"), [(1.4, 4), (3, 8)])
 def test_the_dump_valve_to_order_empties_a_cuff_in_time(ml_per_mmhg, documented_s):
-    air = Pneumatics(Plumbing(dump_conductance=conductance(1.2)))
+    air = Air(Plumbing(dump_conductance=conductance(1.2)))
     air.cuff_ml_per_mmhg, air.cuff_mmhg, step_s, taken_s = ml_per_mmhg, 260, 0.005, 0
     while air.cuff_mmhg > DEFLATED_MMHG:
         air.step(step_s, duty=0.0, valve_duty=0.0, squeeze_ml=0.0)

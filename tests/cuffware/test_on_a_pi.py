@@ -10,6 +10,7 @@ import time
 import pytest
 
 import cuffware
+from firmware.endings import Cause
 from firmware.safety.interlock import Interlock
 from firmware.safety.trip import Trip
 from hal.board import Limits, load_board
@@ -91,7 +92,7 @@ def test_calibrate_saves_each_sensors_span(tmp_path):
 def test_the_rest_and_a_latch_pass_from_one_process_to_the_next(pi):
     earlier, now_s = Interlock(Limits(), FileMemory(), time.monotonic()), time.monotonic()
     earlier.squeezed(now_s - 130, now_s, on_arm=True)
-    earlier.latch(Trip.UNASKED_RISE, "The pump is stuck on.")
+    earlier.latch(Trip.UNASKED_RISE, Cause.PUMP_STUCK_ON, "The pump is stuck on.")
     refused = json.loads(pi.start(*MEASURE).communicate()[0])
     assert (refused["trip"], "cuffware clear" in refused["reason"]) == ("unasked-rise", True)
     assert pi.start("cuffware", "clear", "--board", "pi-mcp3208").wait() == 0

@@ -9,11 +9,11 @@ import cuffware
 from cuffware.cli import run
 from cuffware.options import parse_rig
 from sim.parts import RIGS, random_rig
-from sim.pneumatics import Pneumatics
+from sim.pneumatics import Air
 
 
 def air_at(mmhg, parts):
-    air = Pneumatics(parts.plumbing())
+    air = Air(parts.plumbing())
     air.cuff_ml_per_mmhg = 1.4
     sensed(air, 0.1, 0.0, dump_open=False)
     air.cuff_mmhg = air.line_mmhg = mmhg

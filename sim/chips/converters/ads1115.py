@@ -5,7 +5,6 @@ import math
 from hal.pi.converters.ads1115 import Ads1115Sensor
 from sim.chips.conversion import Conversion, quantised
 from sim.chips.front_end import AnalogFrontEnd
-from sim.faults import Fault
 from sim.world import World
 
 _SUPPLY_SHARE = 1.02  # a Pi's own supply gives 5.1 V
@@ -30,7 +29,7 @@ class _Dividers(AnalogFrontEnd):
     def wired_volts(self) -> dict[int, float]:
         now_s, volts = self.world.now_s(), super().wired_volts()
         volts[self.sensor.supply_channel] = self.reference_v
-        if (opened_s := self.world.faults.get(Fault.SENSOR_WIRE_OPEN)) is not None:
+        if (opened_s := self.world.damage.wire_open_s) is not None:
             left = math.exp((opened_s - now_s) / _DRAIN_S)
             volts[self.sensor.channel] = left * volts[self.sensor.channel] + _OPEN_WIRE_V
         supply = _SUPPLY_SHARE + _SAG_SHARE * math.sin(math.tau * _SAG_HZ * now_s)
@@ -67,7 +66,7 @@ class Ads1115:
 
     def _start(self, *, mux: int, gain: int, rate: int) -> None:
         world, volts = self._world, self._inputs.volts
-        if Fault.SENSOR_FROZEN not in world.faults or mux not in self._codes:
+        if not world.damage.frozen or mux not in self._codes:
             input_v = volts(mux - 4) if mux >= 4 else volts(_PAIRS[mux][0]) - volts(_PAIRS[mux][1])
             steps = 2**15 * input_v / _RANGES_V[gain] + world.random.gauss(0, _NOISE_STEPS)
             self._codes[mux] = quantised(steps, -(2**15), 2**15 - 1)

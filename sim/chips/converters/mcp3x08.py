@@ -4,7 +4,6 @@ from hal.pi.converters.mcp3x08 import McpSensor
 from hal.pi.fusion import RcLowPass
 from sim.chips.conversion import quantised
 from sim.chips.front_end import AnalogFrontEnd
-from sim.faults import Fault
 from sim.world import World
 
 _ECG_NOISE_MV = 0.01
@@ -69,7 +68,7 @@ class Mcp3x08:
 
     def _convert(self, selection: int) -> int:
         world, inputs = self._world, self._inputs
-        if Fault.SENSOR_FROZEN not in world.faults or selection not in self._codes:
+        if not world.damage.frozen or selection not in self._codes:
             single_ended, channel = divmod(selection, 8)
             volts = inputs.volts(channel) - (0 if single_ended else inputs.volts(channel ^ 1))
             codes = 1 << self._bits

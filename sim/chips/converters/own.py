@@ -5,7 +5,6 @@ from typing import Any
 
 from hal.errors import BoardError
 from hal.pi.converters.own import OwnSensor, build
-from sim.faults import Fault
 from sim.world import World
 
 _BANDWIDTH_HZ = 200.0  # a digital sensor, with no filter before it
@@ -28,7 +27,7 @@ class _Air:
     last_mmhg: float = 0.0
 
     def read_mmhg(self) -> float:
-        if Fault.SENSOR_FROZEN not in self.world.faults:
+        if not self.world.damage.frozen:
             noise_mmhg = self.world.random.gauss(0, _NOISE_MMHG)
             self.last_mmhg = self.world.sensed_mmhg(_BANDWIDTH_HZ) + noise_mmhg
         return self.last_mmhg
