@@ -13,6 +13,7 @@ from pathlib import Path
 from cuffware.errors import InputError
 from cuffware.provision import BOARD_FILE
 from cuffware.provision.bundle import bundle_board
+from cuffware.provision.zone import own_zone
 
 _ENTER_CACHE = (
     'set -e; cache="${XDG_CACHE_HOME:-$HOME/.cache}/cuffware"; mkdir -p "$cache"; cd "$cache"'
@@ -44,6 +45,10 @@ def flash(
         files |= {wheel.name: wheel.read_bytes() for wheel in Path(folder).glob("*.whl")}
     _run(tell, f"Copying to {host!r}", [*ssh, "--", host, _UNPACK], _archive(files))
     terminal = ["-t"] if sys.stdin.isatty() else []  # for sudo's password
+    zone = own_zone()
+    if not (zone or any(option.startswith("--zone") for option in options)):
+        tell("This computer's time zone has no name. Set the Pi's with ARGS='--zone Asia/Tokyo'.")
+    options = ["--zone", zone, *options] if zone else options  # Of two, the later counts.
     command = f"{_PROVISION} {shlex.join(options)}"
     _run(tell, "Installing and provisioning", [*ssh, *terminal, "--", host, command])
 

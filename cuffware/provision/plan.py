@@ -13,6 +13,7 @@ from cuffware.provision.bundle import bundle_board
 from cuffware.provision.software import ENVIRONMENT, SYSTEM_PYTHON, apt_packages, environment
 from cuffware.provision.steps import Run, Skip, Step
 from cuffware.provision.system import System
+from cuffware.provision.zone import set_zone
 from hal.board import SHIPPED_BOARDS, Board, load_board
 from hal.pi import guardian
 from hal.pi.watchers import WATCHDOG_OFF_S
@@ -29,7 +30,9 @@ class Plan:
     needs_reboot: bool
 
 
-def plan(board_name: str, root: Path, user: str, wheel: Path | None) -> Plan:
+def plan(
+    board_name: str, root: Path, user: str, wheel: Path | None, zone: str | None = None
+) -> Plan:
     """With a root other than /, no step touches the running system."""
     if not re.fullmatch(r"\w[\w.-]*", user, re.ASCII):
         raise InputError(f"{user!r} is not a user's name. Give --user the one you log in with.")
@@ -44,6 +47,7 @@ def plan(board_name: str, root: Path, user: str, wheel: Path | None) -> Plan:
         *apt_packages(system, board),
         *environment(system, board, wheel),
         *_groups(system, board, user),
+        *(set_zone(system, zone) if zone else ()),
         *_service(system, board, bundle, user),
         *boot_steps,
     ]

@@ -43,6 +43,7 @@ class Link:
 
     def apply(self) -> None:
         self.path.parent.mkdir(parents=True, exist_ok=True)
+        self.path.unlink(missing_ok=True)
         self.path.symlink_to(self.target)
 
 

@@ -24,6 +24,9 @@ def provision(
         Path, typer.Option(metavar="DIR", help="Work on this folder, not the running system.")
     ] = Path("/"),
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only list the steps.")] = False,
+    zone: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The time zone, such as Europe/Berlin.")
+    ] = None,
 ) -> None:
     """Set this Pi up to boot into the firmware. It is safe to run again."""
     from cuffware.provision import INSTALLED_BOARD
@@ -32,7 +35,8 @@ def provision(
 
     umask = os.umask(_READABLE_BY_ALL)
     try:
-        todo = plan(board, root, user or os.environ.get("SUDO_USER") or getpass.getuser(), wheel)
+        user = user or os.environ.get("SUDO_USER") or getpass.getuser()
+        todo = plan(board, root, user, wheel, zone)
         if not dry_run and not os.access(root, os.W_OK):
             raise InputError(f"You may not write to {str(root)!r}. Run this with sudo.")
         for step in todo.steps:

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from cuffware.errors import InputError
+from cuffware.provision import zone
 from cuffware.provision.flash import INSTALLER_NEEDS, flash
 from hal.board import load_board
 
@@ -38,15 +39,28 @@ def cache(tmp_path, monkeypatch):
     return tmp_path / "cuffware"
 
 
-def test_the_wheel_and_the_board_arrive_and_options_stay_as_typed(cache):
+def test_the_wheel_and_the_board_arrive_and_options_stay_as_typed(cache, monkeypatch):
+    monkeypatch.setenv("TZ", ":Asia/Tokyo")
     flash("pi@cuff", "pi-mpr", ["--root", "a b; $(c)"], LOCAL_SSH, print)
     assert (cache / "flash/cuffware-1.whl").read_text() == "built"
     assert load_board(cache / "flash/board.toml") == load_board("pi-mpr")
     assert (cache / "asked").read_text().splitlines() == [
         *("-B", "-m", "cuffware"),
         *("provision", "--board", "flash/board.toml", "--wheel", "flash/cuffware-1.whl"),
-        *("--root", "a b; $(c)"),
+        *("--zone", "Asia/Tokyo", "--root", "a b; $(c)"),
     ]
+
+
+def test_the_zone_is_that_of_this_computer_or_is_asked_for(cache, monkeypatch, tmp_path):
+    monkeypatch.setenv("TZ", "CET-1CEST")
+    for name in ("_LOCALTIME", "_NAME_FILE"):
+        monkeypatch.setattr(zone, name, tmp_path / name)
+    said = []
+    flash("pi@cuff", "pi-mpr", [], LOCAL_SSH, said.append)
+    assert "--zone" in said[-2]
+    assert "--zone" not in (cache / "asked").read_text()
+    (tmp_path / "_LOCALTIME").symlink_to("/var/db/timezone/zoneinfo/America/Lima")
+    assert zone.own_zone() == "America/Lima"
 
 
 def test_provisioning_needs_no_more_than_the_installer_has(tmp_path):

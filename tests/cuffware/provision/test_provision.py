@@ -97,6 +97,19 @@ def test_it_installs_and_enables_a_unit_that_ends_with_outputs_off(root):
     assert link.readlink() == Path("/", UNIT)
 
 
+def test_it_sets_the_zone_once_and_only_to_one_that_exists(root, capsys):
+    (root / "etc/localtime").symlink_to("/usr/share/zoneinfo/Europe/London")
+    (root / "etc/timezone").write_text("Europe/London\n")
+    for wrong in ("Mars/Olympus", "../../../etc/passwd", "Europe"):
+        with pytest.raises(InputError, match="no time zone"):
+            run(root, zone=wrong)
+    for zone in ("Asia/Tokyo", None, "Asia/Tokyo"):
+        run(root, zone=zone)
+    assert capsys.readouterr().out.count("Nothing to change.") == 2
+    assert (root / "etc/localtime").readlink() == Path("/usr/share/zoneinfo/Asia/Tokyo")
+    assert (root / "etc/timezone").read_text() == "Asia/Tokyo\n"
+
+
 def test_a_second_run_changes_nothing(root, capsys):
     run(root)
     before = files(root)
