@@ -5,8 +5,8 @@ import unicodedata
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from enum import StrEnum
-
-from cuffware.diary.entry import YEARS
+from functools import lru_cache
+from zoneinfo import ZoneInfo
 
 
 class Order(StrEnum):
@@ -16,6 +16,7 @@ class Order(StrEnum):
 
 
 _MOST_CHARACTERS = 200
+_YEARS = range(1900, 3000)  # Wide, so that a wrong clock's date can be named as that.
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 _NOON = time(12)  # A day with no time then counts as neither morning nor evening.
 _PARTS_OF_DAY = {
@@ -79,15 +80,39 @@ def parse_moment(text: str, order: Order, zone: tzinfo | None = None) -> datetim
     """
     try:
         moment = _parse(plain(text[:_MOST_CHARACTERS]), order)
-        if moment.year not in YEARS:
+        if moment.year not in _YEARS:
             raise ValueError(text)
-        if moment.tzinfo is UTC and not text.endswith("+00:00"):  # an instant, and nobody's clock
+        if moment.tzinfo is UTC and not re.search(r"\+00:?00$", text):  # an instant, on no clock
             return moment.astimezone(zone)
         if moment.tzinfo:
             return moment
         return moment.replace(tzinfo=zone) if zone else moment.astimezone()
     except (OSError, OverflowError):
         raise ValueError(text) from None
+
+
+@lru_cache
+def parse_zone(text: str) -> tzinfo:
+    """From `Asia/Tokyo`, `JST`, `UTC+0900`, `(GMT+09:00) Osaka` or a count. Raises ValueError."""
+    with suppress(KeyError, OSError, ValueError):
+        return ZoneInfo(text)
+    text = plain(text[:_MOST_CHARACTERS])
+    if text in ("z", "utc", "gmt", *_ZONES_H):
+        return timezone(timedelta(hours=_ZONES_H.get(text, 0)))
+    if offset := re.fullmatch(
+        r"\(?(?:utc|gmt)? ?([-+])(0\d|1[0-4]|\d(?=:|\D|$)):?(00|30|45)?(\).*)?", text
+    ):
+        size = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
+        return timezone(-size if offset[1] == "-" else size)
+    count = float(text)
+    for unit_s in (3600, 60, 1, 0.001):  # Zones are whole quarters of an hour, so one unit fits.
+        if abs(count * unit_s) <= 14 * 3600 and round(count * unit_s) % 900 == 0:
+            return timezone(timedelta(seconds=round(count * unit_s)))
+    raise ValueError(text)
+
+
+def is_part_of_day(text: str) -> bool:
+    return plain(text) in _PARTS_OF_DAY
 
 
 def plain(text: str) -> str:

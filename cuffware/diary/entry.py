@@ -118,4 +118,5 @@ def parse_user(text: str | None) -> str:
 def parse_note(text: str) -> str:
     if len(text) > _MAX_NOTE_CHARACTERS:
         raise InputError(f"The note has {len(text)} characters. Cut it to {_MAX_NOTE_CHARACTERS}.")
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     return text.strip().encode(errors="replace").decode()  # a shell can pass bytes that are no text

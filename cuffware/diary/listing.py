@@ -44,7 +44,7 @@ def entry_lines(entry: Entry) -> list[str]:
     """One, unless its note has more."""
     cautions = f"[{', '.join(entry.cautions)}]" if entry.cautions else ""
     when = "date not known" if entry.clock_unset else f"{entry.taken_at:%Y-%m-%d %H:%M}"
-    parts = (f"{entry.id:>4}", f"{when:16}", _numbers(entry))
+    parts = (f"{entry.id or 'new':>4}", f"{when:16}", _numbers(entry))
     head = "  ".join(filter(None, (*parts, cautions)))
     first, *more = entry.note.splitlines() or [""]
     return [f"{head}  {first}".rstrip(), *(f"{'':{len(head)}}  {line}".rstrip() for line in more)]

@@ -12,8 +12,8 @@ from firmware.doubts import Doubt
 
 # Wider than any home monitor's range, so that only a slip of the finger falls outside.
 _RANGES = {"systolic": (40, 300), "diastolic": (20, 250), "pulse": (20, 300)}
-_MMHG_PER_KPA = 7.50062
-_UNIT = re.compile(r"\s*(mm ?hg|kpa|bpm|(1|beats|b)? ?/ ?min\.?)$", re.IGNORECASE)
+_MMHG_PER_UNIT = {"kpa": 7.50062, "cmhg": 10.0}
+_UNIT = re.compile(r"\s*([mc]m ?hg|kpa|bpm|(1|beats|b)? ?/ ?min\.?)$", re.IGNORECASE)
 
 
 def of_other_monitor(
@@ -72,8 +72,8 @@ def _value(name: str, text: str) -> float:
     if not text.strip():
         raise InputError(f"The {name} is missing. Fill it in, or remove the reading.")
     value = cells.number(_UNIT.sub("", text.strip()[:MAX_CELL_CHARACTERS]))
-    if text.lower().endswith("kpa"):
-        value *= _MMHG_PER_KPA
+    if unit := _UNIT.search(text.strip()[:MAX_CELL_CHARACTERS]):
+        value *= _MMHG_PER_UNIT.get(unit[1].lower().replace(" ", ""), 1)
     least, most = _RANGES[name]
     if not least <= value <= most:
         raise InputError(

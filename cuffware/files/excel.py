@@ -24,8 +24,8 @@ def read(raw: bytes) -> Sheet:
     return replace(layout.to_sheet(cells), metadata=text.metadata_in(comments))
 
 
-def read_grid(raw: bytes) -> Grid:
-    """The cells of the visible sheet with the most numbers. Formulas give their saved results."""
+def read_sheets(raw: bytes) -> dict[str, list[tuple[str, ...]]]:
+    """The cells of each visible sheet. Formulas give their saved results."""
     import openpyxl
 
     with parsing("an .xlsx workbook"):
@@ -40,7 +40,13 @@ def read_grid(raw: bytes) -> Grid:
                 sheets[sheet.title] = _rows(sheet.iter_rows(values_only=True))
                 check_count(sum(map(len, sheets.values())), _EXCEL_ROWS, "rows")
                 check_count(sum(sum(map(len, own)) for own in sheets.values()), MAX_CELLS, "cells")
-        rows = max(sheets.values(), key=_rows_with_values)
+    return sheets
+
+
+def read_grid(raw: bytes) -> Grid:
+    """The cells of the sheet with the most numbers."""
+    sheets = read_sheets(raw)
+    rows = max(sheets.values(), key=_rows_with_values, default=[])
     long = [quote(name) for name in sheets if _rows_with_values(sheets[name]) > _LONG_SHEET_ROWS]
     if len(long) > 1:
         raise InputError(

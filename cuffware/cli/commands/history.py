@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import cuffware
-from cuffware.cli.commands import flags, history_adding
+from cuffware.cli.commands import flags, history_adding, history_import
 from cuffware.cli.terminal.text import say, say_json, warn
 from cuffware.errors import InputError
 from cuffware.figures import FIGURE_SUFFIXES
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 history = typer.Typer(name="history", rich_markup_mode=None)
 history.command("add")(history_adding.add)
-history.command("import")(history_adding.import_)
+history.command("import")(history_import.import_)
 history.command("redate")(history_adding.redate)
 history.command("set-clock")(history_adding.set_clock)
 

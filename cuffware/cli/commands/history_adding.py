@@ -1,26 +1,24 @@
-"""The subcommands of `cuffware history` that take in readings or dates."""
+"""The subcommands of `cuffware history` that take a reading or a date as it is typed."""
 
 import re
 import sys
 from collections.abc import Mapping
 from datetime import datetime, timedelta
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import cuffware
 from cuffware.cli.commands import flags
-from cuffware.cli.terminal.text import say, warn
+from cuffware.cli.terminal.text import say
 from cuffware.errors import InputError
 
 if TYPE_CHECKING:
     from cuffware.diary import Diary
     from cuffware.diary.date_order import Written
     from cuffware.diary.dates import Order
-    from cuffware.diary.importing import Imported
 
-_Dates = Annotated[
+Dates = Annotated[
     str | None,
     typer.Option(metavar="ORDER", help="For 03/02/25: day-first, month-first or year-first."),
 ]
@@ -38,7 +36,7 @@ def add(
         str | None,
         typer.Option(metavar="WHEN", help="Such as '3 Feb 2025 7:05 pm' or 7:05. Default: now."),
     ] = None,
-    dates: _Dates = None,
+    dates: Dates = None,
     irregular: Annotated[
         bool, typer.Option("--irregular", help="The monitor showed an irregular pulse.")
     ] = False,
@@ -55,7 +53,7 @@ def add(
             sbp,
             dbp,
             pulse or "",
-            _moment("--at", at, _order(dates), diary),
+            _moment("--at", at, date_order(dates), diary),
             user=user,
             source=Source.MANUAL,
             note=note,
@@ -68,57 +66,28 @@ def add(
     say_if_new(user, known)
 
 
-def import_(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A .csv, .xlsx or our own .json.")],
-    user: flags.User = None,
-    dates: _Dates = None,
-    only: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Which of the file's users to take.")
-    ] = None,
-    encoding: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Such as cp1250, if notes come out garbled.")
-    ] = None,
-) -> None:
-    """Take in another app's export, or our own. Nothing is added twice."""
-    from cuffware.cli.terminal.diary import say_if_new
-    from cuffware.diary.importing import import_file
-
-    order = _order(dates)
-    with cuffware.Diary() as diary:
-        known = diary.users()
-        try:
-            imported = import_file(
-                diary, file, user, only=only, order=order, ask=_ask, encoding=encoding
-            )
-        except InputError as error:
-            raise InputError(f"{file}: {error} Nothing was imported.") from None
-    _say_imported(imported)
-    if imported.numbers:
-        say_if_new(user, known)
-
-
 def redate(
     number: Annotated[int, typer.Argument(metavar="ID", help="The entry's number in the list.")],
     when: Annotated[str, typer.Argument(metavar="WHEN", help="Such as '3 Feb 2025 7:05 pm'.")],
-    dates: _Dates = None,
+    dates: Dates = None,
 ) -> None:
     """Say when an entry was really taken."""
     from cuffware.cli.terminal.diary import say_entry
 
     with cuffware.Diary() as diary:
-        diary.redate(number, _moment("WHEN", when, _order(dates), diary))
+        diary.redate(number, _moment("WHEN", when, date_order(dates), diary))
         say_entry(diary.entry(number))
 
 
 def set_clock(
     when: Annotated[str, typer.Argument(metavar="NOW", help="Such as '3 Feb 2025 7:05 pm'.")],
-    dates: _Dates = None,
+    dates: Dates = None,
 ) -> None:
     """Tell the diary the time, on a Pi that has no network. It holds until the Pi restarts."""
     from cuffware.cli.terminal.diary import say_entry
-    from cuffware.diary.date_order import Written, moments
+    from cuffware.diary.date_order import Written, moment
 
-    (now,) = moments([Written("NOW", when)], _order(dates), _ask)
+    now = moment(Written("NOW", when), date_order(dates), ask_which_day)
     with cuffware.Diary() as diary:
         corrected = diary.set_clock(now)
         say(f"The diary takes it to be {now:%Y-%m-%d %H:%M}. Entries corrected: {len(corrected)}.")
@@ -138,30 +107,7 @@ def _one_pressure(words: list[str]) -> str:
     return text
 
 
-def _say_imported(imported: "Imported") -> None:
-    found, numbers, skipped = imported.found, imported.numbers, imported.lines_without_pressure
-    users = ", ".join(sorted({entry.user for entry in found}))
-    first, last = (f"{e.taken_at.day} {e.taken_at:%B %Y}" for e in (found[0], found[-1]))
-    days = f"on {first}" if first == last else f"from {first} to {last}"
-    say(f"Found {len(found)} for {users}, {days}.")
-    if len(numbers) > 1:
-        say(f"Added {len(numbers)}, as entries {numbers[0]} to {numbers[-1]}.")
-    else:
-        say(f"Added 1, as entry {numbers[0]}." if numbers else "Added nothing.")
-    if numbers:
-        say("If the dates or the user are wrong, 'cuffware history delete' those before you retry.")
-    if known := len(found) - len(numbers):
-        say(f"The diary had {known} already.")
-    if skipped:
-        say(f"Rows with no pressure, passed over: {len(skipped)}, from line {skipped[0]}.")
-    if numbers and imported.code_page_assumed:
-        warn(
-            "The file does not name its encoding. If the notes are garbled, delete these entries "
-            "and import it again with --encoding."
-        )
-
-
-def _order(text: str | None) -> "Order | None":
+def date_order(text: str | None) -> "Order | None":
     from cuffware.diary.dates import Order
 
     try:
@@ -172,7 +118,7 @@ def _order(text: str | None) -> "Order | None":
 
 def _moment(option: str, text: str | None, order: "Order | None", diary: "Diary") -> datetime:
     from cuffware.diary.clock import is_future
-    from cuffware.diary.date_order import Written, moments
+    from cuffware.diary.date_order import Written, moment
 
     def now() -> datetime:
         if known := diary.now():
@@ -186,13 +132,13 @@ def _moment(option: str, text: str | None, order: "Order | None", diary: "Diary"
         text = f"{now().date() - timedelta(_DAYS_AGO[word])} {clock}"
     elif re.fullmatch(r"\d\d?(:\d\d){0,2} ?([ap]\.?m\.?)?", text.strip().lower()):
         text = f"{now().date()} {text}"
-    (moment,) = moments([Written(option, text)], order, _ask)
-    if is_future(moment):
+    when = moment(Written(option, text), order, ask_which_day)
+    if is_future(when):
         raise InputError(f"{option} {text!r} is in the future. Check it, and this machine's clock.")
-    return moment
+    return when
 
 
-def _ask(written: "Written", meanings: "Mapping[Order, datetime]") -> "Order":
+def ask_which_day(written: "Written", meanings: "Mapping[Order, datetime]") -> "Order":
     from cuffware.diary.date_order import refuse
 
     if not (sys.stdin and sys.stdin.isatty()):

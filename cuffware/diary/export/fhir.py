@@ -4,12 +4,14 @@ The codes are those of the vital-signs profiles, hl7.org/fhir/R4/bp.html and hea
 """
 
 import json
+import re
 from collections.abc import Sequence
 from typing import Any
 from uuid import UUID, uuid4, uuid5
 
 from cuffware.diary import Entry
 from cuffware.diary.entry import Source
+from firmware.doubts import Doubt
 
 _Json = dict[str, Any]
 
@@ -17,13 +19,16 @@ _LOINC = "http://loinc.org"
 _TERMINOLOGY = "http://terminology.hl7.org/CodeSystem"
 _PROFILES = "http://hl7.org/fhir/StructureDefinition"
 _PANEL = ("85354-9", "Blood pressure panel with all children optional")
-_HEART_RATE = ("8867-4", "Heart rate")
-_COMPONENTS = {
+HEART_RATE = ("8867-4", "Heart rate")
+COMPONENTS = {
     "sbp": ("8480-6", "Systolic blood pressure"),
     "dbp": ("8462-4", "Diastolic blood pressure"),
     "map": ("8478-0", "Mean blood pressure"),
 }
-_TEST_DATA = {"system": f"{_TERMINOLOGY}/v3-ActReason", "code": "HTEST"}
+TEST_DATA = {"system": f"{_TERMINOLOGY}/v3-ActReason", "code": "HTEST"}
+TAGS = "urn:uuid:0d0a3c8e-62b1-4f0b-a5c7-3be9d1f4a6c2"  # our code system: the doubts, or this one
+TRUSTED_TAG = "trusted"
+AUTHOR = "cuffware"  # of the note of cautions
 _UNKNOWN = {"extension": [{"url": f"{_PROFILES}/data-absent-reason", "valueCode": "unknown"}]}
 
 
@@ -50,9 +55,12 @@ def encode(entries: Sequence[Entry]) -> bytes:
 
 
 def _observation(entry: Entry, profile: str, uuid: UUID, patient: UUID) -> _Json:
+    codes = [TRUSTED_TAG] if entry.trusted else entry.doubt_codes or [Doubt.OTHER]
+    tags = [{"system": TAGS, "code": code} for code in dict.fromkeys(codes)]
     observation: _Json = {
         "resourceType": "Observation",
-        "meta": {"profile": [f"{_PROFILES}/{profile}"]},
+        "id": entry.uuid if profile == "bp" else str(uuid),
+        "meta": {"profile": [f"{_PROFILES}/{profile}"], "tag": tags},
         "identifier": [{"system": "urn:ietf:rfc:3986", "value": uuid.urn}],
         "status": "final" if entry.trusted and not entry.simulated else "preliminary",
         "category": [
@@ -66,10 +74,11 @@ def _observation(entry: Entry, profile: str, uuid: UUID, patient: UUID) -> _Json
     else:
         observation["effectiveDateTime"] = entry.taken_at.isoformat()
     if entry.simulated:
-        observation["meta"]["security"] = [_TEST_DATA]
-    # FHIR's strings may hold no control characters.
-    note = "".join(char if char.isprintable() else " " for char in entry.note).strip()
-    if notes := [{"text": text} for text in (", ".join(entry.cautions), note) if text]:
+        observation["meta"]["security"] = [TEST_DATA]
+    notes = [{"authorString": AUTHOR, "text": ", ".join(entry.cautions)}] if entry.cautions else []
+    if note := re.sub(r"[\x00-\x09\x0b-\x1f]", " ", entry.note).strip():  # FHIR forbids them.
+        notes.append({"text": note})
+    if notes:
         observation["note"] = notes
     return observation
 
@@ -85,7 +94,7 @@ def _device(entry: Entry) -> str:
 def _pressures(entry: Entry) -> _Json:
     components = [
         {"code": _concept(_LOINC, *code), **_value(getattr(entry, vital), "mmHg", "mm[Hg]")}
-        for vital, code in _COMPONENTS.items()
+        for vital, code in COMPONENTS.items()
         if getattr(entry, vital) is not None
     ]
     return {"code": _concept(_LOINC, *_PANEL), "component": components}
@@ -93,7 +102,7 @@ def _pressures(entry: Entry) -> _Json:
 
 def _pulse(entry: Entry) -> _Json:
     value = _value(entry.heart_rate, "beats/minute", "/min")
-    return {"code": _concept(_LOINC, *_HEART_RATE), **value}
+    return {"code": _concept(_LOINC, *HEART_RATE), **value}
 
 
 def _concept(system: str, code: str, display: str) -> _Json:

@@ -1,95 +1,76 @@
-"""Another app's export, or our own, into the diary: all of it or nothing, and nothing twice.
+"""Another app's export, or our own, as new entries and an account of how it was read.
 
-bytes -> sheet -> records (apps or own) -> one order for the dates -> entries -> the new ones
+    file -> formats -> records -> one person's -> one order for the dates -> entries -> the new ones
+
+Nothing is guessed unsaid. What cannot be told for a whole file raises InputError, with the option
+that settles it. A row that cannot be read is named in the account, and the rest go on.
 """
 
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from datetime import timedelta
-from itertools import chain, islice
+from dataclasses import replace
+from datetime import datetime, timedelta
+from itertools import islice
 from pathlib import Path
 from uuid import UUID, uuid5
 
-from cuffware.diary.date_order import Ask, moments, refuse
-from cuffware.diary.dates import Order
+from cuffware.diary.date_order import Ask, moments_or_problems, refuse
 from cuffware.diary.entry import Entry, parse_user
-from cuffware.diary.importing import apps, own, sheet
+from cuffware.diary.importing import formats
+from cuffware.diary.importing.account import Account, Hints, Record, check_reading_count
 from cuffware.diary.store import Diary
 from cuffware.errors import InputError
 from cuffware.files.cells import quote
-from cuffware.files.disk import read_bytes
-from hal.text import decode
 
-_Record = apps.Record | own.Record
-
-_MOST_READINGS = 200_000
-_MOST_BYTES = 128_000_000  # A JSON export of 100,000 entries has about half of this.
-_SLACK = timedelta(days=2)  # more than lies between any two zones
+_CLOCKS_DIFFER = timedelta(hours=1)  # A monitor's is seldom put back after summer time.
 _NAMESPACE = UUID("6f0c2f0e-5b0b-4c56-9d0e-7c1d1a7f2b14")  # Any would do, but it may never change.
 
 
-@dataclass(frozen=True, slots=True)
-class Imported:
-    found: Sequence[Entry]
-    numbers: Sequence[int]
-    """Of the entries that were new."""
-    lines_without_pressure: Sequence[int]
-    code_page_assumed: bool
-
-
-def import_file(
-    diary: Diary,
-    path: str | Path,
-    user: str | None,
-    *,
-    only: str | None = None,
-    order: Order | None = None,
-    ask: Ask = refuse,
-    encoding: str | None = None,
-) -> Imported:
-    """Without `user`, each reading goes to the user that the file names."""
-    user = None if user is None else parse_user(user)
-    raw, without_pressure = read_bytes(path, _MOST_BYTES), list[int]()
-    records = list(islice(_records(raw, encoding, without_pressure), _MOST_READINGS + 1))
-    if len(records) > _MOST_READINGS:
-        raise InputError(f"The file has over {_MOST_READINGS:,} readings. Import it in parts.")
-    if not records:
-        raise InputError("The file has no blood pressures. Export another period from the app.")
-    records = _one_persons(records, user, only)
-    entries = []
-    for record, when in zip(
-        records, moments([r.written for r in records], order, ask), strict=True
-    ):
+def read_import(diary: Diary, path: str | Path, hints: Hints, ask: Ask = refuse) -> Account:
+    """It stores nothing. To do that, merge the account's `new` entries."""
+    account = Account()
+    user = None if hints.user is None else parse_user(hints.user)
+    records = formats.records_in(path, hints, account)
+    check_reading_count(len(records))
+    now, from_a_diary, others = diary.now(), [], []
+    for record, when in _dated(_one_persons(records, hints, account), hints, ask, account):
         try:
-            entries.append(record.entry(when, user or record.user or None))
+            entry = record.entry(when, user or record.user or None)
         except InputError as error:
-            raise InputError(f"{record.place}: {error}") from None
-    entries.sort(key=lambda entry: entry.taken_at.timestamp())
-    new = entries if isinstance(records[0], own.Record) else list(_unseen(entries, diary))
-    numbers = diary.merge((entry, None) for entry in new)
-    assumed = not encoding and sheet.code_page_is_assumed(raw)
-    return Imported(entries, numbers, without_pressure, assumed)
+            account.bad_rows.append((record.place, str(error)))
+            continue
+        if record.uuid:  # It keeps its marks, and with them any date.
+            from_a_diary.append(entry)
+        elif reason := _why_misdated(entry, now):
+            account.left_out[reason].append(f"{record.place} ({entry.taken_at:%Y-%m-%d})")
+        else:
+            others.append(entry)
+    stored = diary.entries(on_damage=lambda _: None)
+    uuids = {entry.uuid for entry in stored}
+    unique = {entry.uuid: entry for entry in (*from_a_diary, *_unseen(_by_time(others), stored))}
+    account.found = _by_time([*from_a_diary, *others])
+    account.new = _by_time([entry for uuid, entry in unique.items() if uuid not in uuids])
+    return account
 
 
-def _records(raw: bytes, encoding: str | None, without_pressure: list[int]) -> Iterator[_Record]:
-    if decode(raw[:1024]).lstrip().startswith("{"):
-        return own.from_json(decode(raw))
-    rows = sheet.rows_of(raw, encoding)
-    line, header = next(rows)
-    if own.is_own(header):
-        return own.from_csv(header, rows)
-    return apps.records(chain([(line, header)], rows), without_pressure)
-
-
-def _one_persons(records: list[_Record], user: str | None, only: str | None) -> list[_Record]:
+def _one_persons(records: Sequence[Record], hints: Hints, account: Account) -> Sequence[Record]:
     people = {_key(record.user): record.user for record in records}
-    if only is None and (user is None or len(people.keys() - {""}) <= 1):
+    names = ", ".join(map(quote, islice(people.values(), 10)))
+    chosen = _key(hints.only or hints.user or "")
+    if account.in_parts and (hints.user is None or chosen not in people):
+        raise InputError(
+            f"The file has readings under {names}, which may be different people's. Take one at a "
+            "time with --only and --user. If all are one person's, add --column user= with "
+            "nothing after it."
+        )
+    if hints.only is None and (hints.user is None or len(people.keys() - {""}) <= 1):
         return records
-    if (chosen := _key(only or user or "")) not in people:
-        names = ", ".join(map(quote, islice(people.values(), 10)))
+    if chosen not in people:
         raise InputError(f"The file has the users {names}. Choose one of them with --only.")
+    for record in records:
+        if _key(record.user) != chosen:
+            account.left_out["another user's"].append(record.place)
     return [record for record in records if _key(record.user) == chosen]
 
 
@@ -97,15 +78,42 @@ def _key(user: str) -> str:
     return unicodedata.normalize("NFC", " ".join(user.split())).casefold()
 
 
-def _unseen(entries: Sequence[Entry], diary: Diary) -> Iterator[Entry]:
+def _dated(
+    records: Sequence[Record], hints: Hints, ask: Ask, account: Account
+) -> Iterator[tuple[Record, datetime]]:
+    legible, dates = [], []
+    for record in records:
+        try:
+            dates.append(record.written())
+            legible.append(record)
+        except InputError as error:
+            account.bad_rows.append((record.place, str(error)))
+    for record, when in zip(legible, moments_or_problems(dates, hints.order, ask), strict=True):
+        if isinstance(when, str):
+            account.bad_rows.append((record.place, when))
+        else:
+            yield record, when
+
+
+def _why_misdated(entry: Entry, now: datetime | None) -> str | None:
+    if entry.clock_unset:
+        return "not dated, or by a clock that was never set"
+    at_noon_today = now and f"{entry.taken_at:%F %T}" == f"{now:%F} 12:00:00"  # a day with no time
+    if now and entry.taken_at > now + _CLOCKS_DIFFER and not at_noon_today:
+        return "dated in the future"
+    return None
+
+
+def _by_time(entries: Sequence[Entry]) -> list[Entry]:
+    return sorted(entries, key=lambda entry: entry.taken_at.timestamp())
+
+
+def _unseen(entries: Sequence[Entry], stored: Sequence[Entry]) -> Iterator[Entry]:
     """Without those that came another way: typed in, or sent to the app by this very cuff.
 
     Each gets a `uuid` from what it says, so it is known again even after going to another user.
     """
-    first, last = entries[0].taken_at.date(), entries[-1].taken_at.date()
-    stored = diary.entries(None, first - _SLACK, last + _SLACK, on_damage=lambda _: None)
-    real = (entry for entry in stored if entry.read and not entry.simulated)
-    held = Counter(gist for entry in real for gist in _gists(entry))
+    held = Counter(gist for entry in stored if entries and entry.read for gist in _gists(entry))
     seen: Counter[str] = Counter()
     for entry in entries:
         by_clock, by_instant = _gists(entry)
@@ -116,5 +124,7 @@ def _unseen(entries: Sequence[Entry], diary: Diary) -> Iterator[Entry]:
 
 def _gists(entry: Entry) -> tuple[str, str]:
     """Its minute goes by the clock and by the instant, for this machine may have changed zone."""
-    what = f"{entry.user.casefold()} {entry.sbp:.0f}/{entry.dbp:.0f}"
+    what = (
+        f"{entry.user.casefold()} {entry.sbp:.0f}/{entry.dbp:.0f}{' simulated' * entry.simulated}"
+    )
     return f"{what} {entry.taken_at:%Y-%m-%d %H:%M}", f"{what} {entry.taken_at.timestamp() // 60}"

@@ -1,7 +1,7 @@
 """Our own CSV and JSON exports, of any format so far, as entries."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -10,7 +10,7 @@ from uuid import UUID
 from cuffware.diary.date_order import Written
 from cuffware.diary.entry import Entry, Source, parse_note, parse_user
 from cuffware.diary.export.plain import VERSION, VERSION_KEY, unguarded
-from cuffware.diary.importing.sheet import Rows
+from cuffware.diary.importing.account import Account, SourceRow
 from cuffware.diary.rows import AS_JSON, DamagedEntryError, entry_of
 from cuffware.errors import InputError
 from cuffware.files import cells
@@ -18,20 +18,26 @@ from cuffware.files import cells
 _NUMBERS = ("sbp", "dbp", "map", "heart_rate", "uncertainty_mmhg")
 _TRUTHS = {"true": True, "false": False, "1": True, "0": False}
 _ADDED_LATER = {"doubts": (), "doubt_codes": (), "reason_code": None, "clock_unset": False}
+_ALL_TAKEN = "every column of an export from cuffware"
 _EXPORT_AGAIN = "Export the diary again, as .csv or .json."
 
 
 @dataclass(frozen=True, slots=True)
-class Record:
+class OwnRecord:
     place: str
     fields: Mapping[str, Any]
+
+    @property
+    def uuid(self) -> str:
+        return str(self.fields.get("uuid"))
 
     @property
     def user(self) -> str:
         return str(self.fields.get("user", ""))
 
-    @property
     def written(self) -> Written:
+        if not self.fields.get(VERSION_KEY, True):
+            raise InputError(f"It is cut short. {_EXPORT_AGAIN}")
         return Written(self.place, str(self.fields.get("taken_at", "")))
 
     def entry(self, when: datetime, user: str | None) -> Entry:
@@ -42,7 +48,7 @@ class Record:
         if isinstance(note := row.get("note"), str):
             row["note"] = parse_note(note)
         try:
-            row["uuid"] = str(UUID(str(row.get("uuid"))))
+            row["uuid"] = str(UUID(self.uuid))
             json.dumps(row, ensure_ascii=False).encode()  # JSON can spell half a character.
             return entry_of(row)
         except ValueError as error:
@@ -52,31 +58,34 @@ class Record:
 
 def is_own(header: Sequence[str]) -> bool:
     """Even with columns cut away, so that a simulated reading never passes for a real one."""
-    return bool({VERSION_KEY, "simulated"} & set(map(_name, header)))
+    names = set(map(_name, header))
+    return bool({VERSION_KEY, "simulated"} & names) and bool({"sbp", "taken_at"} & names)
 
 
-def from_json(text: str) -> Iterator[Record]:
+def from_json(document: Any, account: Account) -> list[OwnRecord]:
+    account.taken[_ALL_TAKEN] = None
     try:
-        document = json.loads(text)
         _check_version(document[VERSION_KEY])
         entries = [dict(fields) for fields in document["entries"]]
     except InputError:
         raise
-    except (KeyError, RecursionError, TypeError, ValueError):
+    except (KeyError, TypeError, ValueError):
         raise InputError(f"The file is not a whole export from cuffware. {_EXPORT_AGAIN}") from None
-    return (Record(f"Entry {number}", fields) for number, fields in enumerate(entries, 1))
+    return [OwnRecord(f"Entry {number}", fields) for number, fields in enumerate(entries, 1)]
 
 
-def from_csv(header: Sequence[str], rows: Rows) -> Iterator[Record]:
-    names = list(map(_name, header))
-    for line, row in rows:
-        if any(map(str.strip, row)) and row != header:
-            texts = dict.fromkeys(names, "") | dict(zip(names, row, strict=False))
+def from_csv(header: Sequence[str], rows: Iterable[SourceRow], account: Account) -> list[OwnRecord]:
+    account.taken[_ALL_TAKEN] = None
+    names, found = list(map(_name, header)), []
+    for row in rows:
+        if row.flaw:
+            account.bad_rows.append((row.place, row.flaw))
+        elif any(map(str.strip, row.cells)) and row.cells != header:
+            texts = dict.fromkeys(names, "") | dict(zip(names, row.cells, strict=False))
+            _check_version(cells.number(texts.get(VERSION_KEY) or "1"))
             fields = {name: _value(name, unguarded(text.strip())) for name, text in texts.items()}
-            if not fields.get(VERSION_KEY, True):
-                raise InputError(f"Line {line} is cut short. {_EXPORT_AGAIN}")
-            _check_version(cells.number(texts.get(VERSION_KEY, "1")))
-            yield Record(f"Line {line}", fields)
+            found.append(OwnRecord(row.place, fields))
+    return found
 
 
 def _name(cell: str) -> str:

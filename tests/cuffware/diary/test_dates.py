@@ -5,13 +5,17 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from cuffware import InputError
-from cuffware.diary.date_order import Written, moments
+from cuffware.diary.date_order import Written, moments_or_problems
 from cuffware.diary.dates import Order
 
 
 def read(*texts, order=None):
     dates = [Written(f"Line {n}", text, ZoneInfo("Europe/Berlin")) for n, text in enumerate(texts)]
-    return [each.isoformat(timespec="minutes") for each in moments(dates, order)]
+    found = moments_or_problems(dates, order)
+    for written, each in zip(dates, found, strict=True):
+        if isinstance(each, str):
+            raise InputError(f"{written.place}: {each}")
+    return [each.isoformat(timespec="minutes") for each in found]
 
 
 @pytest.mark.parametrize(
@@ -66,11 +70,14 @@ def test_one_date_settles_the_order_of_all_and_an_option_settles_the_rest():
     [
         (("03.02.2025", "04.02.2025"), "3 February 2025 or 2 March 2025. Add --dates day-first or"),
         (("25/03/01", "25/03/02"), "--dates year-first"),
-        (("14/02/2025", "02/14/2025"), "Line 1 .* same order"),
+        (("",), "date is missing"),
+        (("14/02/25", "31/02/25"), "Line 1: '31/02/25' is not a day-first date"),
+        (("14/02/2025", "15/02/2025", "02/14/2025", "03/02/2025"), "Line 3 .* ambiguous"),
+        (("14/02/2025", "02/14/2025"), "Line 1: .* same order"),
         *(
             ((text,), "not a date")
             for text in (
-                *("", "07:30", "14 Feb", "30/02/2025", "2025-02-14 25:00", "2025-02-14 13:00 am"),
+                *("07:30", "14 Feb", "30/02/2025", "2025-02-14 25:00", "2025-02-14 13:00 am"),
                 *("1 jui 2025", "2025-02-14 7:00 XYZ", "0001-01-01T00:00+14:00", "9" * 5000),
             )
         ),

@@ -7,7 +7,10 @@ import time
 from dataclasses import replace
 from datetime import date, datetime
 from datetime import time as clock
+from itertools import product
+from operator import attrgetter
 from pathlib import Path
+from uuid import uuid4
 
 import pytest
 
@@ -15,10 +18,11 @@ from cuffware import Diary
 from cuffware.cli import run
 from cuffware.diary.export import write_entries
 from firmware.safety.trip import Trip
+from tests.cuffware.diary.imports import take_in
 from tests.cuffware.readings import fault, reading, store
 from tests.release.promises import RELEASES
 
-pytestmark = pytest.mark.skipif(not hasattr(time, "tzset"), reason="sets the machine's zone")
+pytestmark = pytest.mark.usefixtures("in_berlin")
 
 PLAIN = "date,systolic,diastolic,pulse\n"
 LAYOUTS = {
@@ -39,24 +43,6 @@ LAYOUTS = {
     "kPa": "Date;Heure;Systolique (kPa);Diastolique (kPa);Pouls;Note\n"
     "14/02/2025;19h05;17,47;11,2;66,0;tea\n",
 }
-
-
-@pytest.fixture(autouse=True)
-def _in_berlin(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("TZ", "Europe/Berlin")
-    time.tzset()
-    yield
-    monkeypatch.undo()
-    time.tzset()
-
-
-def take_in(content, *options, status=0, encoding="utf-8"):
-    if content is not None:
-        Path("file").write_text(content, encoding=encoding)
-    assert run(["history", "import", "file", *(options or ("--user", "Ann"))]) == status
-    with Diary() as diary:
-        return diary.entries()
 
 
 @pytest.mark.parametrize("app", LAYOUTS)
@@ -139,12 +125,12 @@ def test_a_terminal_is_asked_which_day_is_meant(monkeypatch, capsys):
     ("row", "words"),
     [
         ("03/02/2025,131,84,66", "Line 3 has '03/02/2025', which is ambiguous"),
-        ("someday,131,84,66", "Line 3 has 'someday'"),
+        ("someday,131,84,66", "Line 3: 'someday' is not a date"),
         ("2025-02-15,84,131,66", "Line 3: Systolic 84 is not above"),
         ("2025-02-15,131,8", "Line 3: '8' cannot be the diastolic"),
         ("2025-02-15,131,,66", "Line 3: The diastolic is missing"),
-        ("2025-02-15,131,5,84,0,66", "Line 3 has 6 cells"),
-        ('2025-02-15,131,84,"66\n2025-02-16,131,84,66', "Line 3 has a quotation mark"),
+        ("2025-02-15,131,5,84,0,66", "Line 3: It has 6 cells"),
+        ('2025-02-15,131,84,"66\n2025-02-16,131,84,66', "Line 3: It has a quotation mark"),
     ],
 )
 def test_one_bad_row_imports_nothing(row, words, capsys):
@@ -159,10 +145,17 @@ def test_one_bad_row_imports_nothing(row, words, capsys):
         ("time_s,cuff_mmhg\n0,1\n", "No row names the columns"),
         (PLAIN, "no blood pressures"),
         ("Date,Sys AM,Dia AM,Sys PM,Dia PM\n2025-02-14,131,84,120,80", "a row of its own"),
-        ('{"resourceType": "Bundle"}', "not a whole export"),
+        ('{"resourceType": "Bundle", "entry": [7]}', "not a sound FHIR Bundle"),
+        ('{"days": [{"sbp": 120, "simulated": true}]}', "not a whole export"),
+        ('{"readings": [{"sys": 120', "not whole"),
+        ('{"a":' * 5000, "not whole"),
+        ("<?xml version='1.0'?><ubpm/>", "not Apple Health's"),
+        ("SQLite format 3", "a database"),
+        ("%PDF-1.4", "a document"),
         ('{"cuffware_format": 4, "entries": []}', "Upgrade"),
         ('{"cuffware_format": 2, "entries": [{"taken_at": "2025-02-14"}]}', "Entry 1: Its uuid"),
     ],
+    ids=lambda text: text[:30],
 )
 def test_what_is_no_diary_is_refused(content, words, capsys):
     assert not take_in(content, status=2)
@@ -197,3 +190,44 @@ def test_our_own_export_comes_back_whole_and_once(name, version):
         assert run(["history", "import", name]) == 0
     with Diary() as diary:
         assert diary.entries() == [replace(entry, source="import") for entry in entries]
+
+
+NOTES = ("=1+1", "a;@b\n\nc", "# 1", "null", "נפלתי", "نیک\u200cبخت", 'SIMULATED, "so"', "")
+
+
+@pytest.mark.parametrize("name", ["a.csv", "a.json", "a.fhir.json"])
+def test_whatever_is_exported_is_imported_with_its_marks_and_its_date(name):
+    uneven = {"trusted": False, "flags": ("irregular-pulse",), "doubt_codes": ("irregular-pulse",)}
+    two_doubts = uneven | {"doubt_codes": ("irregular-pulse", "two-peaks")}
+    kinds = ({}, uneven, two_doubts, {"simulated": True})
+    times = ("1970-01-01T00:02+01:00", "2025-03-01T07:30+00:00", "2087-03-01T07:30-08:00")
+    with Diary("other.sqlite") as diary:
+        for number, (kind, when) in enumerate(product(kinds, times)):
+            diary.add(reading(120.0 + number, **kind), "نیک\u200cبخت", datetime.fromisoformat(when))
+            diary.annotate(number + 1, NOTES[number % len(NOTES)])
+        unset = replace(diary.entry(2), sbp=140.0, uuid=str(uuid4()), clock_unset=True)
+        diary.merge([(unset, None)])
+        entries = diary.entries()
+    write_entries(entries, name)
+
+    def gist(entries):
+        kept = ("user", "sbp", "map", "heart_rate", "note", "simulated", "trusted", "doubt_codes")
+        return {
+            each.uuid: (each.clock_unset or each.taken_at.isoformat(), attrgetter(*kept)(each))
+            for each in entries
+        }
+
+    for _ in "12":
+        assert run(["history", "import", name]) == 0
+    with Diary() as diary:
+        assert (len(diary.entries()), gist(diary.entries())) == (13, gist(entries))
+
+
+def test_a_released_fhir_export_passes_for_no_better_than_it_was():
+    assert run(["history", "import", str(RELEASES[1] / "export.fhir.json")]) == 0
+    held = json.loads((RELEASES[1] / "contents.json").read_text())["entries"]
+    read = {(e["sbp"], e["simulated"], e["note"]): e["trusted"] for e in held if e["sbp"]}
+    with Diary() as diary:
+        found = {(e.sbp, e.simulated, e.note): e.trusted for e in diary.entries()}
+    assert {key[:2] for key in found} == {key[:2] for key in read}
+    assert {key for key in found if found[key]} == {k for k in read if read[k] and not k[1]}
