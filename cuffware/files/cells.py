@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from itertools import pairwise
 
 from cuffware.files.labels import UNITS
 from cuffware.files.limits import MAX_CELL_CHARACTERS
@@ -11,11 +12,12 @@ from cuffware.files.limits import MAX_CELL_CHARACTERS
 UNIT_PATTERN = rf"(?i:mm hg|µs|{'|'.join(sorted(UNITS))})\b"
 CLOCK_PATTERN = (
     r"(?:\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}[T ]+)?"  # A date adds nothing within one measurement.
-    r"(?:(\d\d?):(\d\d):(\d\d)(?:[.,:](\d+))?|(\d\d?):(\d\d)[.,](\d+))"
+    r"(?:(\d\d?):(\d\d?):(\d\d?)(?:[.,:](\d+))?|(\d\d?):(\d\d)[.,](\d+))"
     r"(?: ?([AaPp])[Mm])?(?: ?(?:Z|UTC|[+-]\d\d:?\d\d))?"
 )
 
 _CLOCK = re.compile(CLOCK_PATTERN)
+_SHORT_FRACTION = re.compile(r"(:\d\d?:\d\d?[.,:])(\d\d?)(?!\d)")
 _TRAILING_UNIT = re.compile(rf"(?<=\d)\s?({UNIT_PATTERN})\s*$")
 _GROUPED = re.compile(r"[+-]?\d{1,3}([ ',.])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _UP_TO_THOUSANDS = re.compile(r"-?(0|[1-9]\d{0,2}([.,]\d{3})*)|[^\d]*")
@@ -72,6 +74,19 @@ def clock_s(cell: str) -> float:
     )
     hour = int(hours) % 12 + 12 * (match[8] in "Pp") if match[8] else int(hours)
     return hour * 3600 + int(minutes) * 60 + float(f"{seconds}.{fraction or 0}")
+
+
+def clocks_s(column: Sequence[str]) -> list[float]:
+    """A program that pads no field writes 20 ms as `.20`. Then time would seem to go back."""
+    as_written = list(map(clock_s, column))
+    if not (steps_back := _steps_back(as_written)):
+        return as_written
+    padded = [clock_s(_SHORT_FRACTION.sub(lambda m: m[1] + m[2].zfill(3), c)) for c in column]
+    return padded if _steps_back(padded) < steps_back else as_written
+
+
+def _steps_back(times: Sequence[float]) -> int:
+    return sum(later < earlier for earlier, later in pairwise(times))
 
 
 def split_unit(cell: str) -> tuple[str, str]:

@@ -41,6 +41,8 @@ class Sheet:
     preamble: str = ""
     """Titles and messages, which may mention a unit that the header does not."""
     line_numbers: Sequence[int] = ()
+    rate_hz: float | None = None
+    """As a title states it. Time stamps are believed before it, for it may be the instrument's."""
 
     def describe(self, column: Column) -> str:
         """A column as a message names it, with the number that `--column` takes."""

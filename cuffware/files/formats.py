@@ -21,6 +21,8 @@ class Format(Enum):
 _SIGNATURES = {
     rb"PK\x03\x04": Format.EXCEL,
     rb"MATLAB 5\.0 MAT": Format.MATLAB,
+    # Level 4 has no mark: a type, two sizes, a flag, and a name after its length.
+    rb"(?s)[\x00-\x33]\0{3}.{8}[\0\1]\0{3}[\2-\x40]\0{3}[A-Za-z]\w*\0": Format.MATLAB,
     rb"0 {7}[^\n]{160}\d\d\D\d\d\D": Format.EDF,  # the version, two names and the start date
 }
 _UNREADABLE = {

@@ -48,6 +48,10 @@ _NOT_THE_CUFF = re.compile(
 _PULSES = re.compile(r"\b(os[cz]|os[cz]ill?ations?|pulses?|puls|ac|amplified|hpf?|bpf)\b|pass\b")
 _ANALOGUE_PIN = re.compile(r"\b(a|ain|adc)\d+\b|analog")
 _RATE = re.compile(r"\b(fs|sampl(e|ing) ?(rate|freq\w*)( ?hz)?|rate ?hz)$")
+_STEP = re.compile(
+    r"^((sampl(e|ing)|time|[tx]) ?)?(interval|incr?|increment)$|^(dt|time ?step|sampl\w+ period)$"
+)
+_INDEX = re.compile(r"\b(sequence|index)\b")
 
 # Units are set apart first, because their capitals do not begin words.
 _UNIT_SPELLINGS = {
@@ -105,6 +109,16 @@ def names_a_pin(name: str) -> bool:
 def names_a_rate(name: str) -> bool:
     """Whether a single value of this name is the number of samples a second."""
     return _has(_RATE, name)
+
+
+def names_a_step(name: str) -> bool:
+    """Whether a single value of this name is the time from one sample to the next."""
+    return _has(_STEP, name)
+
+
+def names_an_index(name: str) -> bool:
+    """Whether a column of this name numbers the samples."""
+    return _has(_INDEX, name)
 
 
 def _has(pattern: re.Pattern[str], name: str) -> bool:

@@ -13,6 +13,7 @@ from cuffware.files.columns import Column, Sheet
 from cuffware.files.grid import Grid, is_comment, is_units_row, sample
 from cuffware.files.labels import Role, interpret
 from cuffware.files.limits import MAX_CELLS, MAX_COLUMNS, MAX_PREAMBLE_ROWS, MAX_ROWS, check_count
+from cuffware.files.stated_rate import rate_above
 from firmware.recording import Floats
 
 _PREAMBLE_ROW_CHARACTERS = 1000
@@ -60,7 +61,9 @@ def to_sheet(grid: Grid) -> Sheet:
         for column, text in zip(parsed, texts, strict=True)
     ]
     preamble = " ".join(" ".join(row)[:_PREAMBLE_ROW_CHARACTERS] for row in rows[: start + 1])
-    return Sheet(columns, preamble=preamble, line_numbers=line_numbers)
+    return Sheet(
+        columns, preamble=preamble, line_numbers=line_numbers, rate_hz=rate_above(rows[:start])
+    )
 
 
 def _turned(rows: _Rows) -> _Rows:
@@ -141,6 +144,10 @@ def _header(above: _Rows, width: int) -> tuple[list[str], int]:
         for index, row in enumerate(above)
         if len(row) >= width and (width < 2 or any(row[1:]))
     ]
+    # An oscilloscope puts its settings to the right of the units.
+    candidates = [
+        (i, row[:width] if width and is_units_row(row[:width]) else row) for i, row in candidates
+    ]
     candidates = [(i, row) for i, row in candidates if not any(map(cells.is_value, row))]
     titled = [(i, row) for i, row in candidates if not is_units_row(row)] or candidates
     if not titled:
@@ -176,7 +183,7 @@ def _parse(name: str, texts: Sequence[str]) -> Column:
     except ValueError:
         shown = [cell for cell in sample(texts) if cells.is_value(cell)]
     if sum(":" in cell for cell in shown) > len(shown) / 2:
-        return Column(name, _floats([cells.clock_s(cell) for cell in texts]), is_clock=True)
+        return Column(name, _floats(cells.clocks_s(texts)), is_clock=True)
     # A unit after the values joins the name. A value in any other unit stays unreadable.
     units = Counter(cells.split_unit(cell)[1] for cell in shown)
     unit = units.most_common(1)[0][0] if shown else ""

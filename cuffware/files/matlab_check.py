@@ -19,10 +19,15 @@ _DATA_TYPES = frozenset((1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18))
 _CONTAINER_CLASSES = (1, 2, 3, 16, 17)  # cell, struct, object, function, opaque
 _SPARSE_CLASS, _OPAQUE_CLASS = 5, 17
 _COMPLEX_FLAG = 0x800
+_LEVEL_4_HEADER = struct.Struct("<5I")
+_LEVEL_4_BYTES = (8, 4, 4, 2, 2, 1)  # of a value, by the tens of its type
 
 
 def check(raw: bytes) -> None:
     """Raise InputError for a file past the limits, and some other error for a damaged one."""
+    if not raw.startswith(b"MATLAB"):
+        _check_level_4(raw)
+        return
     order = "<" if raw[_HEADER_BYTES - 2 : _HEADER_BYTES] == b"IM" else ">"
     unpacked_bytes = values = 0
     seen = count(1)
@@ -36,6 +41,19 @@ def check(raw: bytes) -> None:
             raise ValueError("a variable is not a matrix")
         values += _count_values(body, order, seen)
         check_count(values, MAX_CELLS, "values")
+
+
+def _check_level_4(raw: bytes) -> None:
+    """Each matrix is whole, and of numbers or text. Chapter 1 has this format too."""
+    position = values = variables = 0
+    while position < len(raw):
+        kind, rows, columns, imaginary, name_bytes = _LEVEL_4_HEADER.unpack_from(raw, position)
+        value_bytes = _LEVEL_4_BYTES[kind // 10] * (1 + bool(imaginary))
+        position += _LEVEL_4_HEADER.size + name_bytes + rows * columns * value_bytes
+        if kind % 10 > 1 or position > len(raw):
+            raise ValueError("a matrix is sparse or cut short")
+        check_count(values := values + max(rows * columns, rows, columns), MAX_CELLS, "values")
+        check_count(variables := variables + 1, MAX_VARIABLES, "variables")
 
 
 def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:

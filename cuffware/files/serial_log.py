@@ -7,13 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from cuffware.files.cells import CLOCK_PATTERN, UNIT_PATTERN, clock_s
+from cuffware.files.cells import CLOCK_PATTERN, UNIT_PATTERN, clocks_s
 from cuffware.files.columns import Column, Sheet
 from cuffware.files.grid import Grid, is_comment, sample
 from cuffware.files.limits import MAX_NAMED_VALUES, check_count
 
 _STAMP = re.compile(
-    r"\[?(\d\d:\d\d:\d\d(?:[.:]\d+)?)(?: -?>|\]) ?"  # Arduino's ->, PlatformIO's >, or brackets
+    # Arduino's ->, PlatformIO's >, or brackets
+    r"\[?(\d\d?:\d\d?:\d\d?(?:[.:]\d+)?(?: ?[AaPp][Mm])?)(?: -?>|\]) ?"
 )
 _TUPLE = re.compile(r"\s*(?:\(([^()]*)\)|\[([^\[\]]*)\]),?\s*")
 _NAME = r"(?<!\w)(?P<name>[^\W\d][\w ()\[\]]{0,40}?)\"? ?[:=]\s{0,8}"
@@ -33,7 +34,7 @@ def strip_stamps(lines: Sequence[str]) -> tuple[Sequence[str], Sequence[str]]:
 
 def with_stamps(sheet: Sheet, stamps: Sequence[str]) -> Sheet:
     """Add the stamps as the last column, so that the device's columns keep their numbers."""
-    values = np.array([clock_s(stamps[line - 1]) for line in sheet.line_numbers])
+    values = np.array(clocks_s([stamps[line - 1] for line in sheet.line_numbers]))
     return replace(sheet, columns=[*sheet.columns, Column("monitor time", values, is_clock=True)])
 
 

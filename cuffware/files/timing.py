@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from cuffware.errors import InputError
 from cuffware.files.columns import Column, Sheet
-from cuffware.files.labels import UNITS_PER_SECOND
+from cuffware.files.labels import UNITS_PER_SECOND, names_an_index
 from cuffware.files.limits import MAX_DURATION_S
 from firmware.recording import Floats
 
@@ -37,9 +37,10 @@ def sample_times(
     if rate_hz is not None:
         return (_ticks(candidates[0].values) if candidates else np.arange(length)) / rate_hz
     if pressure.rate_hz is not None and not any(_is_stated(column) for column in candidates):
-        if not 1 / MAX_DURATION_S <= pressure.rate_hz <= MAX_RATE_HZ:
-            raise InputError(f"The file gives a sample rate of {pressure.rate_hz:g} Hz. {_CURE}")
-        return np.arange(length) / pressure.rate_hz
+        return np.arange(length) / _possible(pressure.rate_hz)
+    if sheet.rate_hz and all(map(_numbers_the_samples, candidates)):
+        numbers = candidates[0].values if candidates else np.arange(length, dtype=np.float64)
+        return (numbers - np.nanmin(numbers, initial=np.inf)) / _possible(sheet.rate_hz)
     if not candidates:
         raise InputError("The file has no time column. Give --rate, in samples per second.")
     # The device's own stamps beat a computer's clock, unless the two disagree.
@@ -76,6 +77,19 @@ def equal_runs(rising: Floats) -> tuple[Floats, NDArray[np.intp], NDArray[np.int
     """Each value, where it starts and how often it comes: np.unique, less the cost of sorting."""
     starts = np.flatnonzero(np.r_[True, rising[1:] != rising[:-1]])
     return rising[starts], starts, np.diff(starts, append=len(rising))
+
+
+def _possible(rate_hz: float) -> float:
+    if not 1 / MAX_DURATION_S <= rate_hz <= MAX_RATE_HZ:
+        raise InputError(f"The file gives a sample rate of {rate_hz:g} Hz. {_CURE}")
+    return rate_hz
+
+
+def _numbers_the_samples(column: Column) -> bool:
+    steps = np.diff(column.known_values)
+    if _is_stated(column) or column.flaw or not (steps.size and np.all(steps > 0)):
+        return False
+    return bool(np.median(steps) == 1) or (names_an_index(column.name) and not np.any(steps % 1))
 
 
 def _is_stated(column: Column) -> bool:
