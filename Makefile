@@ -2,8 +2,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 DEV_INSTALLED := .venv/dev-installed
+LOWEST := build/lowest
+# Between them, these use every dependency.
+USING_DEPENDENCIES := tests/cuffware tests/firmware/estimators tests/firmware/signal tests/kernel \
+	tests/release tests/test_packaging.py
 
-.PHONY: run web test test-long hil benchmark lint clean
+.PHONY: run web test test-long test-lowest hil benchmark lint clean
 
 run: $(INSTALLED)  ## Take a reading from a simulated arm
 	@$(BIN)/cuffware measure $(ARGS)
@@ -18,6 +22,13 @@ test test-long: $(DEV_INSTALLED)  ## Run the quick tests, or the statistics and 
 	@# Many tests start a process, and each would compile these again where Python keeps no bytecode.
 	@$(BIN)/python -m compileall -q cuffware firmware hal sim
 	$(BIN)/pytest -n auto --dist loadfile -m '$(MARKED)' $(ARGS)
+
+test-lowest:  ## Run quick tests on the lowest version of each dependency that we admit
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(PYTHON) tests/lowest.py > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/pip install --quiet --disable-pip-version-check \
+	--constraint $(LOWEST)/constraints.txt --editable '.[test,kernel]'
+	$(LOWEST)/bin/pytest -n auto --dist loadfile -m 'not long' $(USING_DEPENDENCIES) $(ARGS)
 
 hil: $(DEV_INSTALLED)  ## Prove the rig on PORT, or without one a simulated BOARD
 	CUFFWARE_PORT='$(PORT)' CUFFWARE_BOARD='$(BOARD)' CUFFWARE_ON_CAN='$(ON_CAN)' \

@@ -5,13 +5,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
-import matplotlib
 from matplotlib import font_manager
 from matplotlib.ft2font import FT2Font
 
 _FIRST = "DejaVu Sans"  # It comes with matplotlib, and has Latin, Greek, Cyrillic and more.
-_SHAPES_TEXT = matplotlib.__version_info__ >= (3, 11)
-_SHAPED_SCRIPTS = range(0x0590, 0x10A0)  # Hebrew and Arabic, to those of India and Myanmar
 _MOST_NAMED = 8
 
 
@@ -41,11 +38,6 @@ def fonts_for(texts: Iterable[str]) -> Fonts:
         warnings.append(
             f"No installed font has {' '.join(sorted(missing)[:_MOST_NAMED])}, so a mark stands in "
             "for each such letter. Install one, such as fonts-noto-cjk or fonts-noto-core."
-        )
-    if not _SHAPES_TEXT and any(ord(char) in _SHAPED_SCRIPTS for char in letters - missing):
-        warnings.append(
-            "This matplotlib may draw a name or a note backwards, or leave its letters unjoined. "
-            "Upgrade it to 3.11."
         )
     return Fonts(tuple(families), frozenset(missing), tuple(warnings))
 

@@ -140,7 +140,7 @@ def _schema_keys(section):
     def below(node, path):
         if "$ref" in node:
             node = schema["$defs"][node["$ref"].rpartition("/")[2]]
-        for alternative in node.get("anyOf", ()):
+        for alternative in (*node.get("anyOf", ()), *node.get("allOf", ())):
             yield from below(alternative, path)
         for key, inner in node.get("properties", {}).items():
             yield f"{path}{key}"
