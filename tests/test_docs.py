@@ -21,6 +21,7 @@ from firmware.link.messages import COMMANDS, REPORTS
 from firmware.safety.trip import Trip
 from sim.faults import Fault
 from sim.population import PRESETS
+from tests.marks import long_except
 from tests.served import served
 
 ROOT = Path(__file__).parents[1]
@@ -88,7 +89,7 @@ def run_command(line):
     assert run([name, *options]) == ("--fault" in options), line
 
 
-@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize("page", long_except(["README.md", "python.md"], PAGES))
 def test_the_examples_run(page, samples, port, tmp_path, monkeypatch):
     folder, taken = samples
     monkeypatch.chdir(shutil.copytree(folder, tmp_path / "here"))
@@ -144,8 +145,8 @@ def test_the_tests_in_the_hazard_table_exist():
     assert [name for name in names if not re.search(rf"\b{name}\b", sources)] == []
 
 
-def test_every_public_name_key_preset_fault_and_trip_is_documented(samples):
-    keys = as_json(samples[1])
+def test_every_public_name_key_preset_fault_and_trip_is_documented():
+    keys = as_json(cuffware.measure(seed=1))
     for page, names in (
         ("usage.md", [*cuffware.__all__, *keys]),
         ("simulating.md", [*PRESETS, *Fault]),

@@ -25,10 +25,12 @@ def example(tmp_path, monkeypatch, capsys):
     return output_of
 
 
+@pytest.mark.long
 def test_score_your_estimator(example):
     assert "steepest on 6 simulated recordings, MAE" in example("score_your_estimator.py")
 
 
+@pytest.mark.long
 def test_error_against_stiffness(example):
     assert "maa on 5 simulated recordings, MAE" in example("error_against_stiffness.py", 1)
 

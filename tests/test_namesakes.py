@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from hal.pi import guardian
+from tests.marks import long_except
 
 NAMES = ("boards", "firmware", "hal", "sim")
 NOT_TO_BE_RUN = "raise SystemExit(f'{__file__} was imported')"
@@ -34,9 +35,7 @@ def neighbours(**others):
     return dict.fromkeys(NAMES, NOT_TO_BE_RUN) | others
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[pytest.mark.long] * (name != "hal")) for name in NAMES]
-)
+@pytest.mark.parametrize("name", long_except(["hal"], NAMES))
 def test_a_script_of_such_a_name_measures_among_the_others(python, name):
     assert python(f"{name}.py", **neighbours(**{name: MEASURE})) == "ok\n"
 

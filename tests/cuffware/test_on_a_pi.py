@@ -18,6 +18,7 @@ from hal.calibration import load_span
 from hal.storage import FileMemory
 from sim.world import World
 from tests.hal.fake_pi import PATIENCE_S, FakePi
+from tests.marks import long
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's processes")
 
@@ -40,7 +41,7 @@ def pi(tmp_path):
 
 @pytest.mark.parametrize(
     ("names", "words"),
-    [(["SIGINT", "SIGINT"], "Ctrl-C"), (["SIGTERM"], "SIGTERM"), (["SIGHUP"], "SIGHUP")],
+    [(["SIGINT", "SIGINT"], "Ctrl-C"), long(["SIGTERM"], "SIGTERM"), long(["SIGHUP"], "SIGHUP")],
 )
 def test_a_signal_vents_and_says_so(pi, names, words):
     process = pi.start(*MEASURE)
@@ -59,7 +60,7 @@ def test_a_signal_vents_and_says_so(pi, names, words):
         ]
 
 
-@pytest.mark.parametrize("name", ["SIGKILL", "SIGSTOP"])
+@pytest.mark.parametrize("name", ["SIGKILL", long("SIGSTOP")])
 def test_the_guardian_vents_when_the_firmware_cannot(tmp_path, name):
     with FakePi(tmp_path) as pi:
         process = pi.start(*MEASURE)
@@ -69,6 +70,7 @@ def test_the_guardian_vents_when_the_firmware_cannot(tmp_path, name):
         assert pi.vented
 
 
+@pytest.mark.long
 def test_an_exception_vents_without_the_guardians_help(pi):
     process = pi.start("python", "-c", RAISE_WHILE_PUMPING)
     pi.wait_until_pumping()
@@ -89,6 +91,7 @@ def test_calibrate_saves_each_sensors_span(tmp_path):
     assert load_span(board, guard=True) == pytest.approx(load_span(board) / guard_span, abs=0.002)
 
 
+@pytest.mark.long
 def test_the_rest_and_a_latch_pass_from_one_process_to_the_next(pi):
     earlier, now_s = Interlock(Limits(), FileMemory(), time.monotonic()), time.monotonic()
     earlier.squeezed(now_s - 130, now_s, on_arm=True)
@@ -101,6 +104,7 @@ def test_the_rest_and_a_latch_pass_from_one_process_to_the_next(pi):
     assert pi.vented
 
 
+@pytest.mark.long
 def test_a_virtual_patient_needs_confirmation_on_a_real_rig(pi):
     process = pi.start(*MEASURE, "--virtual-patient", "250/150")
     assert "--yes" in process.communicate()[1]

@@ -10,6 +10,7 @@ from hal.pi import guardian
 from sim.faults import Fault, Injection
 from tests.closed_loop import looping, run
 from tests.kernel.kernel import Kernel
+from tests.marks import long
 
 # It imports little, and so starts quickly. Its tick is out of step with the PWM, or the pins could
 # be low at every one.
@@ -43,7 +44,7 @@ def start_pumping(pi):
     return process
 
 
-@pytest.mark.parametrize("board", ["pi-guarded", "pi-ads1115"])
+@pytest.mark.parametrize("board", ["pi-guarded", long("pi-ads1115")])
 def test_a_whole_reading(pi, board):
     process = pi.start("cuffware", "measure", "--board", board, "--json")
     result, truth = json.loads(pi.finish(process)), pi.world.truth()
@@ -61,6 +62,7 @@ def test_a_whole_reading(pi, board):
     assert not list(pi.folder.glob(".lgd-*"))  # lgpio's pipe
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("board", ["pi-mpr-i2c"])
 def test_doctor_passes_from_a_folder_that_cannot_be_written_to(pi, board):
     pi.folder = "/proc"
@@ -75,7 +77,7 @@ def test_doctor_passes_from_a_folder_that_cannot_be_written_to(pi, board):
     ("board", "name", "why"),
     [
         ("pi-ads1220", "SIGKILL", "ended"),
-        ("pi-mpr-i2c", "SIGSTOP", "was silent"),
+        long("pi-mpr-i2c", "SIGSTOP", "was silent"),
         ("pi-linear", "SIGSTOP", "was silent"),  # with PWM on both gates
     ],
 )

@@ -133,6 +133,8 @@ class OldDevice:
         return len(self._outbox)
 
     def read(self, size):
+        if not self._outbox:
+            time.sleep(0.02)  # as a port does, or the host would spin
         sent, self._outbox = self._outbox[:size], self._outbox[size:]
         return sent
 

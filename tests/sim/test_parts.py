@@ -10,6 +10,7 @@ from cuffware.cli import run
 from cuffware.options import parse_rig
 from sim.parts import RIGS, random_rig
 from sim.pneumatics import Air
+from tests.marks import long
 
 
 def air_at(mmhg, parts):
@@ -82,7 +83,8 @@ def test_a_bad_file_is_refused_with_its_key(text, words, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("board", "rig"), [("sim", "ramp-b"), ("pi-mcp3008", "random"), ("sim", "stalling-pump")]
+    ("board", "rig"),
+    [long("sim", "ramp-b"), long("pi-mcp3008", "random"), ("sim", "stalling-pump")],
 )
 def test_doctor_recovers_a_rig_and_the_file_simulates_it(board, rig, tmp_path, capsys):
     true, path = parse_rig(rig, 3), tmp_path / "mine.toml"

@@ -18,13 +18,14 @@ from firmware.safety.gate import Gate
 from sim.faults import Fault
 from tests.closed_loop import monitoring
 from tests.hal.ticking import simulated
+from tests.marks import long
 from tests.served import served
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs pseudo-terminals")
 @pytest.mark.parametrize(
     ("fault", "words"),
-    [("leak", "a leak"), ("valve-slow", "valve is slow"), ("pump-weak", "pump is weak")],
+    [long("leak", "a leak"), ("valve-slow", "valve is slow"), long("pump-weak", "pump is weak")],
 )
 def test_a_bad_rig_fails_with_its_cause_and_is_then_left_alone(fault, words, tmp_path, capsys):
     with served("--board", "pi-mcp3208", "--fault", fault) as (port, _):
@@ -46,10 +47,16 @@ def test_a_small_leak_shows_on_a_rig_without_a_bleed(fault, verdict):
         assert Run(monitor).check("leak", BENCH["leak rate"]).verdict == verdict
 
 
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("seed", [1, long(2)])
 def test_a_sound_rig_is_well_within_the_limit_of_repeatability(seed):
     with monitoring(seed=seed) as (monitor, _):
         assert Run(monitor).check("repeatability", BENCH["repeatability"]).value < 1.5
+
+
+@pytest.mark.parametrize("name", ["accuracy on inflation", "accuracy on deflation"])
+def test_a_sound_rig_reads_the_virtual_patients(name):
+    with monitoring() as (monitor, _):
+        assert Run(monitor).check(name, BENCH[name]).verdict == "pass"
 
 
 def test_a_run_in_which_everything_was_skipped_has_not_passed():
@@ -135,7 +142,7 @@ def test_a_cut_off_that_leaves_the_cuff_full_has_failed(capsys):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs pseudo-terminals")
-@pytest.mark.parametrize("state", ["service", "vent"])
+@pytest.mark.parametrize("state", ["service", long("vent")])
 def test_ctrl_c_in_any_state_ends_a_run_and_blames_nobody(state, tmp_path, capsys, monkeypatch):
     def service(client, name, service=Client.service, **options):
         def interrupt(frame):

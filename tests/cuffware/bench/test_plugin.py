@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import cuffware
+from firmware.endings import StopReason
 
 pytest_plugins = ["pytester"]
 
@@ -53,9 +54,14 @@ def test_until_it_is_used_it_imports_nothing_but_itself():
     ]
 
 
+@pytest.mark.long
 @pytest.mark.skipif(sys.platform == "win32", reason="needs pseudo-terminals")
-def test_the_example_passes_a_sound_rig_and_fails_a_bad_one(running):
+def test_the_example_passes_a_sound_rig(running):
     running(EXAMPLE.read_text()).assert_outcomes(passed=4)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs pseudo-terminals")
+def test_the_example_fails_a_bad_rig(running):
     bad = running(EXAMPLE.read_text(), "--cuff-fault", "valve-slow", "-k", "empties")
     assert bad.parseoutcomes()["failed"] == 1
 
@@ -93,7 +99,13 @@ def test_a_real_rig_is_handed_over_only_on_the_users_word(running, port, claims)
 
 @pytest.mark.parametrize(
     ("told", "words"),
-    [({"locked_out": "Stopped with the button."}, "button"), ({"cuff_mmhg": 90}, "not emptied")],
+    [
+        (
+            {"locked_out": "The button was pressed.", "locked_out_code": StopReason.BUTTON.value},
+            "button",
+        ),
+        ({"cuff_mmhg": 90}, "not emptied"),
+    ],
 )
 def test_the_button_or_a_full_cuff_ends_the_run(running, port, told, words):
     source = f"""
