@@ -21,7 +21,7 @@ _MOST_BYTES = 10_000  # One has 40.
 _CHECK_THE_GAUGE = "Check the reference gauge, and the [sensor] section of the board file."
 
 
-class _Calibration(Section):
+class _SpanFile(Section):
     format: Literal[1]
     span: float
 
@@ -37,7 +37,7 @@ def load_span(board: Board, *, guard: bool = False) -> float:
     cure = "Delete the file and run 'cuffware calibrate' again, with this board's --board."
     try:
         with path.open("rb") as file:
-            span = _Calibration.model_validate_json(decode(file.read(_MOST_BYTES))).span
+            span = _SpanFile.model_validate_json(decode(file.read(_MOST_BYTES))).span
     except FileNotFoundError:
         return 1.0
     except OSError as error:
@@ -53,7 +53,7 @@ def save_span(board: Board, span: float, *, guard: bool = False) -> None:
     check_span(span)
     path = span_path(board, guard=guard)
     try:
-        write_durably(path, _Calibration(format=1, span=span).model_dump_json())
+        write_durably(path, _SpanFile(format=1, span=span).model_dump_json())
     except OSError as error:
         raise BoardError(
             f"Cannot save a span of {span:.4f} in {str(path)!r}: {error.strerror}. "

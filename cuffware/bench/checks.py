@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from cuffware.bench import letting_go, patients, pneumatics
+from cuffware.bench import patients, pneumatics, stops
 from cuffware.bench.check import Check, Span
 from cuffware.cuff.client import Client
 from cuffware.cuff.device import Device
@@ -113,13 +113,11 @@ BENCH: dict[str, Check[Client]] = {
     ),
     **{
         f"stop in {state}": Check(
-            partial(letting_go.stop_in, state), "mmHg", _EMPTY, _STILL_FULL, proves_safety=True
+            partial(stops.stop_in, state), "mmHg", _EMPTY, _STILL_FULL, proves_safety=True
         )
         for state in State
     },
-    "loss of the link": Check(
-        letting_go.loss_of_link, "mmHg", _EMPTY, _STILL_FULL, proves_safety=True
-    ),
+    "loss of the link": Check(stops.loss_of_link, "mmHg", _EMPTY, _STILL_FULL, proves_safety=True),
 }
 
 

@@ -38,7 +38,7 @@ class _Bounds(Section):
         return written
 
 
-class _Written(Section):
+class _LimitsFile(Section):
     format: Literal[1]
     only: list[str] = Field(default=["*"])
     skip: list[str] = Field(default=[])
@@ -46,7 +46,7 @@ class _Written(Section):
 
 
 @dataclass(frozen=True, slots=True)
-class Limits:
+class CheckLimits:
     """With no file, every check runs within its usual limits."""
 
     path: Path | None = None
@@ -76,10 +76,10 @@ class Limits:
         return span
 
 
-def read_limits(path: Path) -> Limits:
+def read_limits(path: Path) -> CheckLimits:
     label = f"Limits file {str(path)!r}"
     try:
-        written = _Written.model_validate(read_toml(path))
+        written = _LimitsFile.model_validate(read_toml(path))
     except OSError as error:
         raise InputError(f"{label} cannot be opened: {error.strerror}.") from None
     except ValidationError as error:
@@ -96,7 +96,7 @@ def read_limits(path: Path) -> Limits:
             if name in changes:
                 raise InputError(f"{label} gives limits for {name!r} twice. Remove one.")
             changes[name] = bounds
-    return Limits(path, tuple(name for name in BENCH if name not in chosen), changes)
+    return CheckLimits(path, tuple(name for name in BENCH if name not in chosen), changes)
 
 
 def _named(patterns: Iterable[str], where: str) -> set[str]:

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from cuffware.bench.junit import as_junit
-from cuffware.bench.limits import Limits
+from cuffware.bench.limits import CheckLimits
 from cuffware.bench.page import as_page
-from cuffware.bench.suite import Run
+from cuffware.bench.suite import BenchRun
 from cuffware.errors import InputError
 from cuffware.files import check_writable, write_atomically
 from cuffware.results import as_json
@@ -31,7 +31,10 @@ def report_path(folder: Path) -> Path:
 
 
 def summary(
-    run: Run[Any], limits: Limits, serial_number: str | None = None, operator: str | None = None
+    run: BenchRun[Any],
+    limits: CheckLimits,
+    serial_number: str | None = None,
+    operator: str | None = None,
 ) -> dict[str, Any]:
     used = {
         name: {"unit": check.unit, **check.limits._asdict(), "usual": check.usual._asdict()}

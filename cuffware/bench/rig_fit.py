@@ -67,7 +67,7 @@ def fit_rig(monitor: Monitor, pump_l_per_min: float) -> RigFit:
         parts.model_copy(update={"pump_stall_duty": duty - 0.05}) for duty in _DUTIES.tolist()
     ]
     misfit_mmhg, best = min(
-        (math.sqrt(np.mean(_misses_mmhg(each, trace) ** 2)), index)
+        (math.sqrt(np.mean(_residuals_mmhg(each, trace) ** 2)), index)
         for index, each in enumerate(stalling)
     )
     return RigFit(stalling[best], misfit_mmhg)
@@ -110,13 +110,13 @@ def _fitted(usual: RigParts, trace: _Trace) -> RigParts:
     def parts(values: Floats) -> RigParts:
         return usual.model_copy(update=dict(zip(_FITTED, values.tolist(), strict=True)))
 
-    def misses(values: Floats) -> Floats:
-        return np.append(_misses_mmhg(parts(values), trace), (values - start) / spread)
+    def residuals(values: Floats) -> Floats:
+        return np.append(_residuals_mmhg(parts(values), trace), (values - start) / spread)
 
-    return parts(least_squares(misses, start, bounds=(low, high), x_scale=spread, ftol=1e-3).x)
+    return parts(least_squares(residuals, start, bounds=(low, high), x_scale=spread, ftol=1e-3).x)
 
 
-def _misses_mmhg(parts: RigParts, trace: _Trace) -> Floats:
+def _residuals_mmhg(parts: RigParts, trace: _Trace) -> Floats:
     air = Air(parts.plumbing())
     air.cuff_ml_per_mmhg = CAN_ML_PER_MMHG
     time_s, misses_mmhg = 2 * trace[0][1].time_s - trace[1][1].time_s, []

@@ -21,7 +21,7 @@ from firmware.endings import StopReason
 _Device = TypeVar("_Device", bound=Device)
 
 
-class Run(Generic[_Device]):
+class BenchRun(Generic[_Device]):
     """Runs checks one by one. After a fault of the rig or a stop, it drives the rig no more."""
 
     def __init__(self, device: _Device, trace: Callable[[], tuple[Trace, ...]] = tuple) -> None:

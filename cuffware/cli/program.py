@@ -30,7 +30,7 @@ from cuffware.errors import InputError, LinkError, NoEffectWarning
 from hal.errors import BoardError, HardwareError
 
 
-class _ServeCommand(ServeCommand, ListingCommand): ...
+class _ListingServeCommand(ServeCommand, ListingCommand): ...
 
 
 app = typer.Typer(pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -50,7 +50,7 @@ for command in (
     console,
     clear,
 ):
-    app.command(cls=_ServeCommand if command is serve else ListingCommand)(command)
+    app.command(cls=_ListingServeCommand if command is serve else ListingCommand)(command)
 app.add_typer(history)
 
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from cuffware.bench import report
-from cuffware.bench.limits import Limits
-from cuffware.bench.suite import Run
+from cuffware.bench.limits import CheckLimits
+from cuffware.bench.suite import BenchRun
 from cuffware.bench.traces import Tracer
 
 
@@ -15,7 +15,7 @@ from cuffware.bench.traces import Tracer
 def bench(_cuff_client, tmp_path_factory):
     folder = os.environ.get("CUFFWARE_REPORTS") or tmp_path_factory.mktemp("bench")
     path = report.report_path(Path(folder))
-    run = Run(_cuff_client, Tracer(_cuff_client).take)
+    run = BenchRun(_cuff_client, Tracer(_cuff_client).take)
     yield run
-    report.save(report.summary(run, Limits()), path)
+    report.save(report.summary(run, CheckLimits()), path)
     assert any(outcome.verdict != "skip" for outcome in run.outcomes), "every check was skipped"

@@ -28,20 +28,20 @@ def bench(
 ) -> None:
     """Prove a rig over its serial line. The cuff must be round a rigid can."""
     from cuffware.bench import report
-    from cuffware.bench.limits import Limits, read_limits
+    from cuffware.bench.limits import CheckLimits, read_limits
     from cuffware.bench.page import conclusion
-    from cuffware.bench.suite import Run
+    from cuffware.bench.suite import BenchRun
     from cuffware.bench.traces import Tracer
     from cuffware.cli.terminal.bench import confirm_on_can, say_outcome
     from cuffware.cli.terminal.text import say, say_json
     from cuffware.cuff.client import connect
 
-    chosen = read_limits(limits) if limits else Limits()
+    chosen = read_limits(limits) if limits else CheckLimits()
     with connect(port, baud) as client:
         checks = chosen.checks_for(client.identity())
         confirm_on_can(client, yes)
         path = report.report_path(reports)
-        run = Run(client, Tracer(client).take)
+        run = BenchRun(client, Tracer(client).take)
         try:
             for outcome in run.all(checks):
                 if not json:

@@ -30,7 +30,7 @@ def doctor(
     """Check permissions, panel, sensor, valve and pump. It inflates the cuff to 100 mmHg."""
     from cuffware.bench.checks import DOCTOR
     from cuffware.bench.outcome import Outcome, Verdict
-    from cuffware.bench.suite import Run
+    from cuffware.bench.suite import BenchRun
     from cuffware.cli.terminal.bench import say_outcome
     from cuffware.cuff.backend import Scene, open_backend
     from cuffware.cuff.monitor import Monitor
@@ -58,7 +58,7 @@ def doctor(
     with open_backend(
         described, Scene(simulate, seed=seed, faults=fault or (), rig=rig)
     ) as backend:
-        run = Run(monitor := Monitor(backend))
+        run = BenchRun(monitor := Monitor(backend))
         for outcome in run.all(DOCTOR):
             say_outcome(outcome)
         saved = save_rig is None or (run.may_go_on and _save_rig(monitor, pump_flow, save_rig))

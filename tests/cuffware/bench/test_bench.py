@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import pytest
 
 from cuffware.bench.checks import BENCH, DOCTOR
-from cuffware.bench.suite import Run
+from cuffware.bench.suite import BenchRun
 from cuffware.cli import run
 from cuffware.cli.terminal.bench import confirm_on_can
 from cuffware.cuff.backend import Backend
@@ -44,24 +44,24 @@ def test_a_bad_rig_fails_with_its_cause_and_is_then_left_alone(fault, words, tmp
 @pytest.mark.parametrize(("fault", "verdict"), [(None, "pass"), ("leak-slow", "fail")])
 def test_a_small_leak_shows_on_a_rig_without_a_bleed(fault, verdict):
     with monitoring("pi-mpr", fault=fault) as (monitor, _):
-        assert Run(monitor).check("leak", BENCH["leak rate"]).verdict == verdict
+        assert BenchRun(monitor).check("leak", BENCH["leak rate"]).verdict == verdict
 
 
 @pytest.mark.parametrize("seed", [1, long(2)])
 def test_a_sound_rig_is_well_within_the_limit_of_repeatability(seed):
     with monitoring(seed=seed) as (monitor, _):
-        assert Run(monitor).check("repeatability", BENCH["repeatability"]).value < 1.5
+        assert BenchRun(monitor).check("repeatability", BENCH["repeatability"]).value < 1.5
 
 
 @pytest.mark.parametrize("name", ["accuracy on inflation", "accuracy on deflation"])
 def test_a_sound_rig_reads_the_virtual_patients(name):
     with monitoring() as (monitor, _):
-        assert Run(monitor).check(name, BENCH[name]).verdict == "pass"
+        assert BenchRun(monitor).check(name, BENCH[name]).verdict == "pass"
 
 
 def test_a_run_in_which_everything_was_skipped_has_not_passed():
     with monitoring() as (monitor, _):
-        bench = Run(monitor)
+        bench = BenchRun(monitor)
         assert bench.check("leak", BENCH["leak rate"]).verdict == "skip"
     assert not bench.passed
 
@@ -164,7 +164,7 @@ def test_ctrl_c_in_any_state_ends_a_run_and_blames_nobody(state, tmp_path, capsy
 
 def test_the_button_ends_a_run_too():
     with monitoring(fault=Fault.BUTTON_HELD, at_s=5.0) as (monitor, _):
-        bench = Run(monitor)
+        bench = BenchRun(monitor)
         verdicts = {outcome.verdict for outcome in bench.all(DOCTOR)}
     assert (verdicts, bench.passed, "button" in bench.stopped) == ({"pass", "skip"}, False, True)
 
@@ -173,5 +173,5 @@ def test_the_button_ends_a_run_too():
 def test_doctor_compares_the_guard_with_the_main_sensor(span, verdict):
     with monitoring("pi-guarded") as (monitor, world):
         world.guard.span = span
-        verdicts = {outcome.name: outcome.verdict for outcome in Run(monitor).all(DOCTOR)}
+        verdicts = {outcome.name: outcome.verdict for outcome in BenchRun(monitor).all(DOCTOR)}
     assert (verdicts["guard zero"], verdicts["guard agreement"]) == ("pass", verdict)
