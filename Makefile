@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 DEV_INSTALLED := .venv/dev-installed
+# A file's tests share servers and recordings. In their own order, the slowest files start first.
+IN_PARALLEL := -n auto --dist loadfile --no-loadscope-reorder
 LOWEST := build/lowest
 # Between them, these use every dependency.
 USING_DEPENDENCIES := tests/cuffware tests/firmware/estimators tests/firmware/signal tests/kernel \
@@ -21,14 +23,14 @@ test-long: MARKED := long
 test test-long: $(DEV_INSTALLED)  ## Run the quick tests, or the statistics and wide searches
 	@# Many tests start a process, and each would compile these again where Python keeps no bytecode.
 	@$(BIN)/python -m compileall -q cuffware firmware hal sim
-	$(BIN)/pytest -n auto --dist loadfile -m '$(MARKED)' $(ARGS)
+	$(BIN)/pytest $(IN_PARALLEL) -m '$(MARKED)' $(ARGS)
 
 test-lowest:  ## Run quick tests on the lowest version of each dependency that we admit
 	$(PYTHON) -m venv --clear $(LOWEST)
 	$(PYTHON) tests/lowest.py > $(LOWEST)/constraints.txt
 	$(LOWEST)/bin/pip install --quiet --disable-pip-version-check \
 	--constraint $(LOWEST)/constraints.txt --editable '.[test,kernel]'
-	$(LOWEST)/bin/pytest -n auto --dist loadfile -m 'not long' $(USING_DEPENDENCIES) $(ARGS)
+	$(LOWEST)/bin/pytest $(IN_PARALLEL) -m 'not long' $(USING_DEPENDENCIES) $(ARGS)
 
 hil: $(DEV_INSTALLED)  ## Prove the rig on PORT, or without one a simulated BOARD
 	CUFFWARE_PORT='$(PORT)' CUFFWARE_BOARD='$(BOARD)' CUFFWARE_ON_CAN='$(ON_CAN)' \
