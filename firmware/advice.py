@@ -63,6 +63,11 @@ class Advice:
         return [each for point in self.points if point in _WARNINGS for each in point.sentences]
 
 
+def counts_in_a_mean(trusted: bool, doubt_codes: Sequence[str]) -> bool:
+    """In fibrillation every reading is doubted for its rhythm, and the cure for that is a mean."""
+    return trusted or set(doubt_codes) == {Doubt.IRREGULAR_PULSE}
+
+
 def on_numbers(sbp: float, dbp: float, *, trusted: bool, doubt_codes: Sequence[str]) -> Advice:
     """A very high or a low reading warns even when it is doubted."""
     shown = round(sbp), round(dbp)
@@ -71,7 +76,7 @@ def on_numbers(sbp: float, dbp: float, *, trusted: bool, doubt_codes: Sequence[s
     very_high = _reaches(shown, VERY_HIGH_MMHG)
     low = shown[0] < LOW_MMHG[0] or shown[1] < LOW_MMHG[1]
     high = _reaches(shown, HOME_MMHG)
-    counts = trusted or (irregular and not others)
+    counts = counts_in_a_mean(trusted, doubt_codes)
 
     warnings: tuple[Point, ...] = ()
     if very_high:

@@ -1,14 +1,11 @@
-"""What an irregular pulse means for a mean: one rule for the diary, its reports and a series.
-
-In fibrillation every reading is doubted for its rhythm, and the cure for that is a mean. So a
-reading with no other doubt counts, and whatever shows the mean says so.
-"""
+"""An irregular pulse in a reading or an entry: one story for the diary, a report and a series."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+from firmware.advice import counts_in_a_mean
 from firmware.doubts import Doubt, released_doubt_codes
 
 if TYPE_CHECKING:  # A Reading brings scipy, which a listing can do without.
@@ -23,20 +20,12 @@ def doubt_codes(reading: Reading | Entry) -> tuple[str, ...]:
     """Also of a reading from a release that had none: a diary, an export or a device."""
     if reading.doubt_codes or reading.trusted or reading.sbp is None:
         return reading.doubt_codes
-    ratio2 = getattr(reading, "ratio2", None)
-    return released_doubt_codes(
-        reading.doubts,
-        reading.flags,
-        reading.uncertainty_mmhg,
-        in_ratio2_range=not ratio2 or ratio2.in_range,
-    )
+    return released_doubt_codes(reading.doubts, reading.flags, reading.uncertainty_mmhg)
 
 
 def counts(reading: Reading | Entry) -> bool:
     """Whether its numbers go into a mean."""
-    if reading.sbp is None:
-        return False
-    return reading.trusted or set(doubt_codes(reading)) == {Doubt.IRREGULAR_PULSE}
+    return reading.sbp is not None and counts_in_a_mean(reading.trusted, doubt_codes(reading))
 
 
 def is_irregular(reading: Reading | Entry) -> bool:
