@@ -145,6 +145,11 @@ class Diary:
         page = [min(max(each, 0), _MOST_ROWS) for each in (count, skip)]
         return self._select(user, f"1 {_NEWEST}", page, on_damage)
 
+    def undated(self, user: str | None = None) -> list[Entry]:
+        """The readings that no period holds, because they were taken before the clock was set."""
+        clause = "sbp NOTNULL AND (clock_unset OR taken_at < ?) ORDER BY id"
+        return self._select(user, clause, (f"{YEARS.start}-",), lambda _: None)
+
     def often_irregular(self, user: str | None, *, simulated: bool = False) -> bool:
         """Whether this user's newest readings have an irregular pulse again and again."""
         clause = f"simulated = ? AND sbp NOTNULL {_NEWEST}"

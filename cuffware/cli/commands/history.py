@@ -72,11 +72,17 @@ def _list(
         else:
             weeks = []
             entries = _period(diary, user, _day("--since", since), _day("--until", until), damage)
+        undated = diary.undated(user) if week or since or until else []
         stranger = if_unknown(user, diary.users())
     if stranger and (plot or export):
         raise InputError(stranger)
     if stranger:
         warn(stranger)
+    if undated:
+        warn(
+            f"Readings in no period, for the clock was not set: {len(undated)}. If you know when "
+            f"they were taken, begin with 'cuffware history redate {undated[-1].id} WHEN'."
+        )
     for problem in damage:
         warn(problem)
     if plot or export:

@@ -13,8 +13,9 @@ _MOST_LISTED = 20
 
 def say_account(account: Account, *, in_full: bool) -> None:
     most = None if in_full else _MOST_LISTED
-    filled = [f"{name}, such as {quote(cell)}" for name, cell in account.ignored.items() if cell]
-    empty = [name for name, cell in account.ignored.items() if not cell]
+    shown = {name: ", ".join(map(quote, cells)) for name, cells in account.ignored.items()}
+    filled = [f"{name}, which has {cells}" for name, cells in shown.items() if cells]
+    empty = [name for name, cells in shown.items() if not cells]
     left_out = [f"{_some(places, most)}: {why}" for why, places in account.left_out.items()]
     bad = defaultdict(list)
     for place, problem in account.bad_rows:

@@ -37,8 +37,8 @@ class Account:
 
     taken: dict[str, None] = field(default_factory=dict)
     """In words, which column was taken for what."""
-    ignored: dict[str, str] = field(default_factory=dict)
-    """Each column's name, and a cell of it if any is filled."""
+    ignored: dict[str, list[str]] = field(default_factory=dict)
+    """Each column's name, and a few of its cells."""
     assumptions: dict[str, None] = field(default_factory=dict)
     left_out: defaultdict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
     """The places of rows that need no mending, under the reason."""

@@ -13,7 +13,7 @@ from itertools import islice
 from cuffware.diary.dates import Order, is_part_of_day, parse_moment, plain
 from cuffware.diary.importing import vocabulary
 from cuffware.diary.importing.account import Hints
-from cuffware.diary.importing.vocabulary import Claim, ColumnRole
+from cuffware.diary.importing.vocabulary import MARKS, Claim, ColumnRole
 from cuffware.errors import InputError
 from cuffware.files.cells import is_missing, number, quote
 from cuffware.files.limits import MAX_COLUMNS
@@ -96,6 +96,10 @@ def choose(columns: Sequence[DiaryColumn], hints: Hints) -> Roles:
     spare = [column for column in columns if column.index not in used]
     if ColumnRole.USER not in roles and ColumnRole.USER not in hints.columns:
         roles[ColumnRole.USER] = [each for each in spare if each.mostly(_ADDRESS.fullmatch)]
+    for mark in MARKS:
+        if mark not in hints.columns:  # as in a column of `Status`, with `Irregular` in some rows
+            naming = (c for c in spare if any(vocabulary.names_mark(t, mark) for t in c.sample))
+            roles[mark] = [*roles.get(mark, ()), *naming]
     roles |= _when(roles, spare, hints)
     return {role: own for role in ColumnRole if (own := roles.get(role))}
 
@@ -108,7 +112,7 @@ def no_header(rows: Iterable[Sequence[str]], hints: Hints) -> InputError:
     lacking += [role for role in _PAIR if role not in roles and ColumnRole.PRESSURE not in roles]
     options = " ".join(f"--column {role}=NAME" for role in lacking)
     return InputError(
-        f"No row names the columns for {' and '.join(lacking)}. If the file has them, add "
+        f"No row names the columns for {', '.join(lacking)}. If the file has them, add "
         f"{options}, with names or numbers from: {_listed(columns)}."
     )
 

@@ -18,7 +18,9 @@ from cuffware.diary.other_monitors import of_other_monitor, split_pressure
 from cuffware.errors import InputError
 from cuffware.files.cells import is_missing, is_value, number, quote
 
-_MIDNIGHT = re.compile(r"(^|[T ]+)0?0:00(:00)?(\.0+)?( ?(Z|[-+]\d\d:?\d\d))?$")
+_MIDNIGHT = re.compile(
+    r"(?i)(^|[T ]+)(0?0:00(:00)?(\.0+)?|12:00(:00)?\sAM)( ?(Z|[-+]\d\d:?\d\d))?$"
+)
 _OFFSET = re.compile(r":\d\d ?[-+]\d\d:?\d\d$")
 _BLOOD_IN_KPA = (5, 40)  # systolic pressures of 40 to 300 mmHg
 _ZONE_STEP, _FARTHEST_ZONE = timedelta(minutes=15), timedelta(hours=14)
@@ -57,6 +59,8 @@ class Layout:
             yield "A day with no time is put at noon, so it is no morning or evening reading."
         elif self.in_utc:
             yield "The file's times are taken to be in UTC."
+        if ColumnRole.USER not in self.roles:
+            yield "No column says whose a reading is. If one does, add --column user=NAME."
         zoned = days and (ColumnRole.UNIX_TIME in self.roles or days[0].mostly(_OFFSET.search))
         if not (zoned or ColumnRole.ZONE in self.roles):
             yield "A time with no zone of its own is put on this machine's clock."

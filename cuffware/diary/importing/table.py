@@ -130,5 +130,5 @@ def _tell(layout: Layout, every: Sequence[DiaryColumn], account: Account) -> Non
     used = {column.index for own in layout.roles.values() for column in own}
     for column in every:
         if column.index not in used and (column.name or column.sample):
-            account.ignored.setdefault(str(column), next(iter(column.sample), ""))
+            account.ignored.setdefault(str(column), list(dict.fromkeys(column.sample))[:3])
     account.assumptions |= dict.fromkeys(layout.assumptions())

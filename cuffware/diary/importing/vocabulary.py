@@ -2,6 +2,7 @@
 
 import re
 from enum import IntEnum, StrEnum
+from functools import lru_cache
 
 from cuffware.diary.dates import Order, plain
 from cuffware.files import cells
@@ -26,6 +27,9 @@ class ColumnRole(StrEnum):
     USER = "user"
 
 
+MARKS = (ColumnRole.IRREGULAR, ColumnRole.MOTION)
+
+
 class Claim(IntEnum):
     """How surely a column's name says that it is the time of measuring."""
 
@@ -44,7 +48,7 @@ def _words(pattern: str) -> re.Pattern[str]:
 _DATE = (
     r"\b(dat[aeo]|datum|fecha|when|day|dag|tarih)\b|date ?time|timestamp|datum\b|zeitpunkt"
     r"|\b(taken|measured|created|recorded) (at|on)\b|zeitstempel|horodatage|päivä"
-    r"|\bunix\b|\bepoch\b|дата|測定日|日付|日時|日期|날짜|일시|일자"
+    r"|\bunix\b|\bepoch\b|дата|測定日|日付|日時|日期|측정일|날짜|일시|일자"
 )
 _TIME = (
     r"time\b|zeit\b|\b(heure|hora|ora|orario|tijd|tid|godzina|czas|čas|saat|aika)\b|tijdstip"
@@ -53,6 +57,7 @@ _TIME = (
 _PERSON = (
     r"\b(user|username|person|patient|profile?|member|account|who|wer|benutzer|nutzer|utilisateur"
     r"|personne|usu[aá]rio|pa[cz]iente|persona|utente|gebruiker|persoon|użytkownik|pacjent)\b"
+    r"|\b(owner|whose|wearer|subject)\b"
     r"|benutzername|пользовател|пациент|ユーザー|利用者|用户|用戶|使用者|사용자"
 )
 # The first that is found in a name gives its role.
@@ -63,6 +68,7 @@ _ROLES = {
     ColumnRole.ZONE: r"time ?zone|offset|\btz\b|zeitzone|fuseau|zona horaria|fuso|tijdzone"
     r"|strefa czas|часовой пояс|タイムゾーン|时区|時區|시간대",
     ColumnRole.IRREGULAR: r"irr[eé]g|unregel|onregel|niereg|oregel|ar+h?[yi]th?mi|fibrill"
+    r"|rhythmusst|ritmestoor|vorhofflimm"
     r"|\b(ih[bd]?|afib|af|arr)\b|不規則|不规则|不整脈|心律不[齐整]|불규칙|부정맥|аритм|нерегул",
     ColumnRole.MOTION: r"^(?!.*minut).*(mo(u?ve|vi)m|\b(mov|moved?|motion|ruch)\b|beweg|rörelse"
     r"|体動|体动|[移晃][动動]|身[体體][动動]|움직임|движен)",
@@ -80,7 +86,8 @@ _ROLES = {
     ColumnRole.TIME: _TIME,
     ColumnRole.AM_PM: r"^am ?/ ?pm$",
     ColumnRole.UNIT: r"^((blood )?pressure )?(units?|einheit|unité|unidad|単位|单位)$",
-    ColumnRole.NOTE: r"\bnot[aei]|[ck]omm?ent|memo|remar|merk|observa|uwagi|symptom|descri|beschr"
+    ColumnRole.NOTE: r"\bnot[aei]|[ck]omm?ent|memos?\b|remar|merk|observa|uwagi|symptom"
+    r"|descri|beschr"
     r"|\b(tags?|msg|message|text)\b|anteckn|замет|примеч|коммент|メモ|コメント|[备備][注註考]|메모",
     ColumnRole.USER: rf"{_PERSON}|^((first|last|full|given|family|nick|sur|vor|nach) ?)?name$"
     r"|^(e-?mail|nom|prénom|nombre|nome|naam|имя|名前|氏名|姓名|이름)$",
@@ -171,15 +178,20 @@ def names_a_person(title: str) -> bool:
     return bool(_PERSONS_TITLE.fullmatch(plain(title)))
 
 
+@lru_cache
 def yes_or_no(cell: str, column: str, role: ColumnRole) -> bool | None:
     """A monitor's mark. A yes takes a cell whose every word is known. None if it is neither."""
     number, text = cells.number(cell), plain(cell[:MAX_CELL_CHARACTERS])
     if number in (0, 1) or (number > 1 and _COUNT.search(plain(column))):
         return bool(number)
-    if _NO.search(text):
+    if _NO.search(text) or (role_of(text) in MARKS and not _ROLE_WORDS[role].search(text)):
         return False
     words = [word for word in text.split() if not _SAYS_NOTHING.fullmatch(word)]
     return (bool(words) and all(_is_yes(word, role) for word in words)) or None
+
+
+def names_mark(cell: str, role: ColumnRole) -> bool:
+    return role_of(cell) is role and bool(yes_or_no(cell, "", role))
 
 
 def _is_yes(word: str, role: ColumnRole) -> bool:

@@ -71,15 +71,17 @@ def test_a_likely_date_is_marked_and_then_corrected_in_the_same_boot(pi):
     assert (corrected.taken_at, corrected.cautions) == (TRUE - timedelta(minutes=10), [])
 
 
-def test_a_reading_of_an_earlier_boot_stays_marked_in_its_place_until_it_is_redated(pi):
+def test_a_reading_of_an_earlier_boot_stays_marked_in_its_place_until_it_is_redated(pi, capsys):
     store(reading(110), "2025-06-01T08:00+00:00")
     take(130)
     pi.boot = "second"
     pi.synchronize(TRUE)
     take(150)
     assert [(e.sbp, e.clock_unset) for e in entries()] == [(110, False), (130, True), (150, False)]
-    with Diary() as diary:
-        assert diary.week(None, date(2025, 5, 12)).readings == []
+    assert run(["history", "--week", "2025-05-12"]) == 0
+    said = capsys.readouterr()
+    assert said.out == "No readings are dated in that period.\n"
+    assert "history redate 2 WHEN" in said.err
     assert run(["history", "redate", "2", "2025-05-30 20:00"]) == 0
     assert [(e.sbp, e.clock_unset) for e in entries()] == [(130, False), (110, False), (150, False)]
 

@@ -88,6 +88,9 @@ def test_the_files_that_a_release_misread(cases, name, options, expected):
             f"{DAY},140,131,84,35,48",
             f"{NOON} 0",
         ),
+        ("Date,Sys,Dia", f"{DAY} 12:00:00 AM,131,84", f"{NOON} 0"),
+        ("Date,Sys,Dia,Status", f"{AT},131,84,Irregular heartbeat", f"{ONE} irregular-pulse"),
+        ("Date,Sys,Dia,Status", f"{AT},131,84,Body movement", f"{ONE} motion"),
         # Notes, however they are quoted.
         ("Date,Sys,Dia,Note", f"{AT},131,84,tea, then 2 buns", f"{ONE} tea, then 2 buns"),
         ("Date;Note;Sys;Dia", f"{AT};tea;cake;131;84", f"{ONE} tea cake"),
@@ -244,7 +247,8 @@ def test_the_account_names_every_column_and_row_and_a_dry_run_stores_nothing(cap
     assert imported(content, "--dry-run --skip-bad-rows") == []
     said = " ".join(capsys.readouterr().out.split())
     for words in (
-        "date: 'Date' systolic: 'Sys' diastolic: 'Dia' Ignored 'Mood', such as 'calm' 'Arm': empty",
+        "date: 'Date' systolic: 'Sys' diastolic: 'Dia' Ignored",
+        "'Mood', which has 'calm', 'low' 'Arm': empty",
         f"Line 3 ({tomorrow:%F}): dated in the future",
         "Line 4 (1970-01-01): not dated, or by a clock that was never set",
         *("Line 5: no pressure", "Line 6: Systolic 80 is not above", "Line 7: a total"),
