@@ -25,14 +25,14 @@ _MODULES = Path("/etc/modules-load.d/cuffware.conf")
 
 
 @dataclass(frozen=True, slots=True)
-class Plan:
+class Provisioning:
     steps: list[Step]
     needs_reboot: bool
 
 
 def plan(
     board_name: str, root: Path, user: str, wheel: Path | None, zone: str | None = None
-) -> Plan:
+) -> Provisioning:
     """With a root other than /, no step touches the running system."""
     if not re.fullmatch(r"\w[\w.-]*", user, re.ASCII):
         raise InputError(f"{user!r} is not a user's name. Give --user the one you log in with.")
@@ -57,7 +57,7 @@ def plan(
         steps.append(Run("systemctl", "daemon-reload"))
         if not boot_steps:
             steps.append(Run("systemctl", "start", "--no-block", _UNIT.name))
-    return Plan(steps, needs_reboot=bool(boot_steps))
+    return Provisioning(steps, needs_reboot=bool(boot_steps))
 
 
 def _boot_files(system: System, board: Board) -> Iterator[Step]:

@@ -1,6 +1,7 @@
 """Our own CSV and JSON exports, of any format so far, as entries."""
 
 import json
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -82,6 +83,9 @@ def from_csv(header: Sequence[str], rows: Iterable[SourceRow], account: Account)
             account.bad_rows.append((row.place, row.flaw))
         elif any(map(str.strip, row.cells)) and row.cells != header:
             texts = dict.fromkeys(names, "") | dict(zip(names, row.cells, strict=False))
+            if not re.search(r"\d", texts.get("taken_at", "")) and not texts.get("uuid"):
+                account.left_out["no entry"].append(row.place)  # A spreadsheet's total, perhaps.
+                continue
             _check_version(cells.number(texts.get(VERSION_KEY) or "1"))
             fields = {name: _value(name, unguarded(text.strip())) for name, text in texts.items()}
             found.append(OwnRecord(row.place, fields))
