@@ -18,19 +18,15 @@ from firmware.reading import Reading, Status
 from firmware.recording import Recording
 from firmware.signal import causes, quality
 from firmware.signal.bursts import without_bursts
-from firmware.signal.chain import oscillogram_of
-from firmware.signal.conditioning import Conditioned, samples
-from firmware.signal.coverage import NO_PULSE, shortfall
-from firmware.signal.measurements import measurements
-from firmware.signal.oscillogram import Oscillogram
-from firmware.signal.outliers import MIN_CUFF_MMHG
-from firmware.signal.quality import Flag
-from firmware.signal.rhythm import Rhythm
-from firmware.signal.sensor import Sampling, below_ceiling, ceiling_mmhg
+from firmware.signal.causes import Sampling, below_ceiling, ceiling_mmhg
+from firmware.signal.conditioning import MIN_CUFF_MMHG, Conditioned, samples
+from firmware.signal.oscillogram import Oscillogram, oscillogram_of
+from firmware.signal.quality import NO_PULSE, Flag
+from firmware.signal.rhythm import PulseTiming
 from firmware.signal.steps import unstep
-from firmware.signal.sweep import Sweep, sweeps_in
+from firmware.signal.sweep import SHORTEST_SWEEP_S, Sweep, measurements, sweeps_in
 
-_FILL_MMHG_PER_S = 11.5
+_FILL_MMHG_PER_S = 11.5  # between the controller's usual inflation and its fill
 _UNREAD = Reading(status=Status.NO_READING)
 
 
@@ -89,19 +85,19 @@ def analyze_all(recording: Recording, method: Method) -> list[Reading]:
     ]
 
 
-def read(oscillogram: Oscillogram, method: Method, rhythm: Rhythm | None = None) -> Reading:
+def read(oscillogram: Oscillogram, method: Method, rhythm: PulseTiming | None = None) -> Reading:
     """The numbers from an oscillogram that shows a pulse, quickly, and with no verdict on them."""
-    rhythm = rhythm or Rhythm.of(oscillogram)
+    rhythm = rhythm or PulseTiming.of(oscillogram)
     flags = quality.flags(oscillogram, rhythm)
     unread = Reading(
         status=Status.NO_READING, flags=flags, mode=oscillogram.mode, oscillogram=oscillogram
     )
-    if refusal := shortfall(oscillogram):
-        return _refused(refusal, unread)
     # Other methods would answer from half an envelope, so none may read what MAA cannot.
     ratios = method.model.fit(rising=oscillogram.sweep.rising).ratios
     if isinstance(crossings := maa.crossings_mmhg(oscillogram, ratios), Refusal):
         return _refused(crossings, unread)
+    if not quality.has_enough_beats(oscillogram):
+        return _refused(quality.TOO_FEW_PULSES, unread)
 
     outcomes = method.outcomes(oscillogram)
     unread = replace(
@@ -165,7 +161,7 @@ def _sweeps(signal: Conditioned, ceiling: float | None) -> list[Sweep]:
     ]
     if ceiling:
         sweeps = [below_ceiling(each, ceiling) for each in sweeps]
-    return [each for each in sweeps if len(each.cuff_mmhg) >= samples(causes.SHORTEST_SWEEP_S)]
+    return [each for each in sweeps if len(each.cuff_mmhg) >= samples(SHORTEST_SWEEP_S)]
 
 
 def _only_a_fill(sweep: Sweep, following: Sweep | None) -> bool:
@@ -204,9 +200,9 @@ def _judge(
     if not (oscillogram and quality.has_pulse(oscillogram)):
         return _pulseless(sweep, oscillogram, sampling)
     oscillogram = replace(oscillogram, raw=raw)
-    rhythm = Rhythm.of(oscillogram)
+    rhythm = PulseTiming.of(oscillogram)
     reading = read(oscillogram, method, rhythm)
-    blurred = Flag.MOTION in reading.flags and not quality.lurched(oscillogram)
+    blurred = Flag.MOTION in reading.flags and not quality.baseline_moved(oscillogram)
     if fault := causes.rigs_fault(oscillogram.unstepped, sampling, blurred=blurred):
         reading = replace(reading, flags=tuple(f for f in reading.flags if f is not Flag.MOTION))
     if reading.status is Status.OK:

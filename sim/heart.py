@@ -11,7 +11,7 @@ import numpy as np
 
 from sim.artery import Floats
 from sim.patient import LONGEST_INTERVAL_S, Patient, Rhythm
-from sim.trace import TRACE_HZ, Trace
+from sim.trace import TRACE_HZ, ArterialTrace
 
 # Systole shortens only with the square root of the interval; diastole takes up the rest.
 _WAVEFORM_INTERVAL_S = 60 / 81
@@ -94,7 +94,7 @@ class Heart:
         self._start_s, self._end_s = self._end_s, self._end_s + interval_s
         self._beat_mmhg: list[float] = mmhg.tolist()
 
-    def _traced(self, trace: Trace) -> Iterator[tuple[float, Floats]]:
+    def _traced(self, trace: ArterialTrace) -> Iterator[tuple[float, Floats]]:
         """Each beat's interval and pressures, from a place in the trace that the seed chooses."""
         gain, offset_mmhg = _rescaling(trace, self._patient)
         step_s = trace.vitals["heart_rate_bpm"] / self._patient.heart_rate_bpm / TRACE_HZ
@@ -160,7 +160,7 @@ def _milliseconds_s(interval_s: float) -> Floats:
     return np.arange(math.floor(1000 * interval_s) + 2) / 1000
 
 
-def _rescaling(trace: Trace, patient: Patient) -> tuple[float, float]:
+def _rescaling(trace: ArterialTrace, patient: Patient) -> tuple[float, float]:
     """The gain and offset that give a trace the patient's pressures. As a rule, 1 and 0."""
     own = trace.vitals
     gain = (patient.sbp_mmhg - patient.dbp_mmhg) / (own["sbp_mmhg"] - own["dbp_mmhg"])

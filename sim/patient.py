@@ -7,7 +7,7 @@ from statistics import fmean
 from typing import Any, Self
 
 from sim.artery import Artery, ExponentialArtery
-from sim.trace import Trace
+from sim.trace import ArterialTrace
 from sim.waveform import BRACHIAL, Waveform
 
 TYPICAL_ARTERY = ExponentialArtery(collapse_per_mmhg=0.09, stretch_per_mmhg=0.023)
@@ -57,10 +57,10 @@ class Patient:
     tremor_ml: float = 0.0
     interval_pattern: tuple[float, ...] = ()
     """Beat intervals to play in a loop in place of the rhythm's, scaled to the heart rate."""
-    trace: Trace | None = None
+    trace: ArterialTrace | None = None
     """Real beats to play in place of waveform and rhythm, scaled to the pressures and rate."""
 
-    def with_trace(self, trace: Trace) -> Self:
+    def with_trace(self, trace: ArterialTrace) -> Self:
         """The same arm, with this pressure in its artery."""
         vitals: dict[str, Any] = trace.vitals
         return replace(self, trace=trace, **vitals)

@@ -17,7 +17,7 @@ _Beat = Annotated[
 ]
 
 
-class Trace(BaseModel):
+class ArterialTrace(BaseModel):
     """It may come over the serial line, so every size and value has a limit."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)

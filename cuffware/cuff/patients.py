@@ -25,13 +25,13 @@ from hal.problems import describe
 from sim.body import AnyPatient
 from sim.patient import Patient
 from sim.replay import RecordedPatient
-from sim.trace import Trace
+from sim.trace import ArterialTrace
 
 Who = str | Path | Patient | Recording | RecordedPatient
 
 
 class _UploadedTrace(BaseModel):
-    trace: Trace
+    trace: ArterialTrace
     heart_rate_bpm: float
 
 
@@ -107,7 +107,7 @@ def _recorded(source: str | Path | Recording) -> AnyPatient:
         ) from None
 
 
-def _with_trace(trace: Trace) -> Patient:
+def _with_trace(trace: ArterialTrace) -> Patient:
     return checked_patient(Patient().with_trace(trace))
 
 

@@ -12,7 +12,7 @@ from cuffware.files.labels import MMHG_PER_UNIT, Role, words
 from cuffware.files.pressure import Calibration
 from cuffware.files.recordings import recording_in
 from firmware.recording import Floats
-from sim.trace import ARTERIAL_MMHG, BEAT_S, MOST_TRACE_S, TRACE_HZ, Trace
+from sim.trace import ARTERIAL_MMHG, BEAT_S, MOST_TRACE_S, TRACE_HZ, ArterialTrace
 
 _SLOWEST_HZ = 20.0  # any slower cuts the peaks by several mmHg
 _LONGEST_GAP_S = 0.1
@@ -35,7 +35,7 @@ def arterial_column(sheet: Sheet) -> Column | None:
     return found[0] if found else None
 
 
-def trace_in(sheet: Sheet, column: Column) -> Trace:
+def trace_in(sheet: Sheet, column: Column) -> ArterialTrace:
     """The whole beats of its first two minutes. A beat with a gap in it is left out."""
     subject = f"Column {sheet.describe(column)}"
     if column.label.unit not in MMHG_PER_UNIT:
@@ -56,7 +56,7 @@ def trace_in(sheet: Sheet, column: Column) -> Trace:
             f"{_FEWEST_BEATS}. Each must rise by {_LEAST_PULSE_MMHG:g} mmHg, and stay between "
             "{:g} and {:g}. Check the units of pressure and time.".format(*ARTERIAL_MMHG)
         )
-    return Trace(beats_mmhg=tuple(tuple(beat.round(1).tolist()) for beat in beats))
+    return ArterialTrace(beats_mmhg=tuple(tuple(beat.round(1).tolist()) for beat in beats))
 
 
 def _whole_beats(time_s: Floats, mmhg: Floats) -> list[Floats]:

@@ -10,7 +10,7 @@ from firmware.estimators.estimate import Refusal
 from firmware.ratio2 import Ratio2
 from firmware.reading import Reading, Status
 from firmware.recording import Floats
-from firmware.signal.delays import delays
+from firmware.signal.ecg import delays
 from firmware.signal.oscillogram import Oscillogram
 
 _OVER_LINES = {"color": "white", "pad": 1}

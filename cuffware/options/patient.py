@@ -9,7 +9,7 @@ from cuffware.errors import InputError, described
 from cuffware.options.checks import choice, within
 from sim import patient as sim
 from sim.population import POPULATIONS, PRESETS
-from sim.trace import Trace
+from sim.trace import ArterialTrace
 from sim.waveform import Waveform
 
 _NUMBER = r"\s*(\d+(?:\.\d+)?)\s*"
@@ -52,7 +52,7 @@ class Patient(sim.Patient):
             raise InputError(
                 "A patient's waveform and artery are those of sim.waveform and .artery."
             )
-        if not isinstance(self.trace, Trace | None):
+        if not isinstance(self.trace, ArterialTrace | None):
             raise InputError("To measure a trace, give its file in place of the patient.")
         object.__setattr__(self, "rhythm", sim.Rhythm(choice("rhythm", self.rhythm, sim.Rhythm)))
         object.__setattr__(self, "interval_pattern", _pattern(self.interval_pattern))

@@ -43,7 +43,7 @@ class Skipped:
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class ManifestEntry:
     """One row of a manifest. Its pair has the reference and the labels, and no reading yet."""
 
     row: Row
@@ -86,14 +86,14 @@ def holds_pairs(table: Table) -> bool:
 
 def read_manifest(
     path: str | Path, *, needs_references: bool = True
-) -> tuple[list[Entry], list[Skipped]]:
+) -> tuple[list[ManifestEntry], list[Skipped]]:
     """The entries of a manifest. Raises InputError only if the table as a whole is unusable."""
     return entries_of(open_table(path), Path(path), needs_references=needs_references)
 
 
 def entries_of(
     table: Table, path: Path, *, needs_references: bool = True
-) -> tuple[list[Entry], list[Skipped]]:
+) -> tuple[list[ManifestEntry], list[Skipped]]:
     reference = _columns(table, _REFERENCE) or _columns(table, _PLAIN)
     if "file" not in table.names or (needs_references and not reference):
         raise InputError(
@@ -102,13 +102,13 @@ def entries_of(
         )
     first_lines: dict[Path, int] = {}
 
-    def entry(row: Row) -> Entry:
+    def entry(row: Row) -> ManifestEntry:
         if not (name := row.text("file")):
             raise InputError("The row names no file. Name one, or remove the row.")
         file = path.parent / name.replace("\\", "/")  # as Windows writes a folder
         if (line := first_lines.setdefault(file, row.line)) != row.line:
             raise InputError(f"Line {line} already lists this file. Remove one of the two.")
-        return Entry(row, file, _pair(row, reference))
+        return ManifestEntry(row, file, _pair(row, reference))
 
     return _each_row(table, entry)
 

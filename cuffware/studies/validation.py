@@ -11,7 +11,7 @@ from cuffware.studies.methods import Estimators, parse_methods
 from cuffware.studies.pairs import Pair
 from cuffware.studies.scores import Result, result
 from cuffware.studies.study import Study
-from cuffware.studies.tables import Entry, Scored, Skipped
+from cuffware.studies.tables import ManifestEntry, Scored, Skipped
 from firmware.analysis import Method, analyze
 from firmware.estimators.registry import ALL
 from firmware.recording import Recording
@@ -58,7 +58,7 @@ def validate(
 
 
 def _read_entries(
-    entries: Sequence[Entry], methods: Sequence[Method]
+    entries: Sequence[ManifestEntry], methods: Sequence[Method]
 ) -> tuple[Scored, list[Skipped]]:
     scored: Scored = defaultdict(list)
     unreadable = []

@@ -15,7 +15,7 @@ from cuffware.errors import InputError
 from cuffware.options.patient import RANGES
 from cuffware.results import Measurement
 from cuffware.studies.pairs import Pair, Vitals
-from cuffware.studies.tables import Entry, Skipped
+from cuffware.studies.tables import ManifestEntry, Skipped
 from firmware.analysis import Method, analyze
 from firmware.estimators.registry import ALL
 from firmware.link.messages import Start
@@ -86,7 +86,7 @@ class Clinic:
         rhythm = str(getattr(patient, "rhythm", ""))
         return replace(visit, facts={**visit.facts, "rhythm": rhythm, **traits})
 
-    def replay(self, entry: Entry, seed: int) -> Visit | Skipped:
+    def replay(self, entry: ManifestEntry, seed: int) -> Visit | Skipped:
         if isinstance(recording := entry.load(), Skipped):
             return recording
         original = analyze(recording, Method())

@@ -47,7 +47,7 @@ def fit_network(
         layers=tuple(map(StoredLayer.of, layers)),
         strangest=1,
     )
-    strangest = np.percentile(network.strangeness(inputs), _STRANGEST_PERCENTILE)
+    strangest = np.percentile(network.novelty(inputs), _STRANGEST_PERCENTILE)
     return network.model_copy(update={"strangest": round(float(strangest), 2)})
 
 

@@ -11,7 +11,7 @@ from cuffware.files import check_writable
 from cuffware.files.model_file import MODEL_SUFFIXES, write_model
 from cuffware.studies.pairs import Pair
 from cuffware.studies.statistics import Agreement, agreement
-from cuffware.studies.tables import Entry, Skipped, read_manifest
+from cuffware.studies.tables import ManifestEntry, Skipped, read_manifest
 from cuffware.training.tuning import Example, subject_weights, tuned
 from firmware.analysis import Method, analyze, read
 from firmware.estimators.maa import Ratios
@@ -28,7 +28,7 @@ _LEAST_GAIN_MMHG = 0.2  # a smaller one is luck
 
 
 @dataclass(frozen=True, slots=True)
-class Errors:
+class Agreements:
     sbp: Agreement | None
     dbp: Agreement | None
 
@@ -43,8 +43,8 @@ class Phase:
     fitted: bool
     """If not, the model keeps the shipped values for this phase."""
     ratios: Ratios
-    before: Mapping[str, Errors] = field(default_factory=dict)
-    after: Mapping[str, Errors] = field(default_factory=dict)
+    before: Mapping[str, Agreements] = field(default_factory=dict)
+    after: Mapping[str, Agreements] = field(default_factory=dict)
     """Each subject read by a fit that had not seen them. Empty if there was too little data."""
 
 
@@ -93,7 +93,7 @@ def train(manifest: str | Path, output: str | Path) -> Training:
     return Training((up, down), tuple(sorted(skipped, key=lambda row: row.line)), model)
 
 
-def _example(entry: Entry) -> Example | Skipped:
+def _example(entry: ManifestEntry) -> Example | Skipped:
     if isinstance(recording := entry.load(), Skipped):
         return recording
     reading = analyze(recording, Method("maa"))
@@ -142,7 +142,8 @@ def _miss_mmhg(pair: Pair) -> float:
     return (abs(measured.sbp - reference.sbp) + abs(measured.dbp - reference.dbp)) / 2
 
 
-def _errors(pairs: Mapping[str, Sequence[Pair]]) -> dict[str, Errors]:
+def _errors(pairs: Mapping[str, Sequence[Pair]]) -> dict[str, Agreements]:
     return {
-        name: Errors(agreement(own, "sbp"), agreement(own, "dbp")) for name, own in pairs.items()
+        name: Agreements(agreement(own, "sbp"), agreement(own, "dbp"))
+        for name, own in pairs.items()
     }

@@ -10,9 +10,9 @@ from joblib import Parallel, cpu_count, delayed  # type: ignore[import-untyped]
 from cuffware.training.arms import draw_patient
 from cuffware.training.fitting import fit_network
 from cuffware.training.sweeps import random_sweep
-from firmware.estimators import features, maa, neural_paper
-from firmware.estimators.features import Features
+from firmware.estimators import maa, neural
 from firmware.estimators.model import Fit, Model
+from firmware.estimators.neural import Features
 from firmware.recording import Floats
 
 _WORTH_WORKERS = 1000
@@ -20,7 +20,7 @@ _HIDDEN = (12,)
 _COPIES = 4  # of each patient, blurred differently, so that the seed matters little
 _DECAY = 1000.0
 # As much noise as signal. With less, the network learns details that real arms do not share.
-_BLUR_SDS = np.where(np.arange(features.INPUTS) < features.EXACT_INPUTS, 0.0, 1.0)
+_BLUR_SDS = np.where(np.arange(neural.INPUTS) < neural.EXACT_INPUTS, 0.0, 1.0)
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,7 +61,7 @@ def _fit(lessons: list[_Lesson], ratios: maa.Ratios, seed: int) -> Fit:
     return Fit(
         ratios=ratios,
         network=fit_network(inputs, targets, _HIDDEN, _DECAY, random, _BLUR_SDS),
-        paper_network=fit_network(paper_inputs, paper_targets, neural_paper.HIDDEN, None, random),
+        paper_network=fit_network(paper_inputs, paper_targets, neural.PAPER_HIDDEN, None, random),
     )
 
 
@@ -72,7 +72,7 @@ def _lesson(seed: str) -> _Lesson | None:
     oscillogram, map_mmhg = random_sweep(patient, random)
     if oscillogram is None:
         return None
-    ours, papers = features.features(oscillogram), neural_paper.features(oscillogram)
+    ours, papers = neural.features(oscillogram), neural.paper_features(oscillogram)
     if ours is None or papers is None:
         return None
     truth_mmhg = np.array([patient.sbp_mmhg, patient.dbp_mmhg, map_mmhg])

@@ -7,13 +7,13 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from cuffware.training.arms import between, mean_lumen_cm2
+from firmware.analysis import Method, read
 from firmware.mode import Mode
 from firmware.recording import Floats
-from firmware.signal.chain import SignalChain, oscillogram_of
 from firmware.signal.conditioning import GRID_HZ, trailing
-from firmware.signal.coverage import shortfall
-from firmware.signal.oscillogram import Oscillogram
+from firmware.signal.oscillogram import Oscillogram, oscillogram_of
 from firmware.signal.quality import has_pulse
+from firmware.signal.sweep import SweepFinder
 from sim.heart import Heart
 from sim.patient import Patient
 
@@ -28,13 +28,13 @@ def random_sweep(patient: Patient, random: Random) -> tuple[Oscillogram | None, 
     time_s = np.arange(len(cuff_mmhg)) / GRID_HZ
     blood_mmhg = np.array(list(map(heart.pressure_mmhg, time_s.tolist())))
     lumen_cm2 = mean_lumen_cm2(patient, blood_mmhg, cuff_mmhg, random)
-    chain = SignalChain()
+    chain = SweepFinder()
     chain.feed(time_s, cuff_mmhg + _pulses_mmhg(lumen_cm2, cuff_mmhg, random))
     sweep = chain.current()
     oscillogram = oscillogram_of(sweep) if sweep else None
     if oscillogram and random.random() < _CUT_SHORT_SHARE:
         oscillogram = _cut_short(oscillogram, random)
-    readable = oscillogram and has_pulse(oscillogram) and not shortfall(oscillogram)
+    readable = oscillogram and has_pulse(oscillogram) and read(oscillogram, Method("maa")).sbp
     return oscillogram if readable else None, heart.map_mmhg
 
 

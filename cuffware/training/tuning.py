@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from cuffware.studies.pairs import Pair
-from firmware.estimators import features, neural_paper
+from firmware.estimators import neural
 from firmware.estimators.estimate import MEAN_SHARE
-from firmware.estimators.features import Features
 from firmware.estimators.maa import Ratios
 from firmware.estimators.model import Fit
 from firmware.estimators.network import Network, StoredLayer, activations
+from firmware.estimators.neural import Features
 from firmware.recording import Floats
 from firmware.signal.oscillogram import Oscillogram
 
@@ -32,7 +32,7 @@ class Example:
     reference_mmhg: Floats
     ours: Features | None
     papers: Features | None
-    misses_mmhg: Floats
+    residuals_mmhg: Floats
     """How far MAA would be off, in SBP and in DBP, with each of the shares as its ratio."""
 
     @classmethod
@@ -43,9 +43,9 @@ class Example:
             [(envelope.above_peak_mmhg(each), envelope.below_peak_mmhg(each)) for each in _SHARES],
             dtype=float,
         )
-        misses_mmhg = np.fmin(np.abs(crossings_mmhg - reference_mmhg), _WORST_MISS_MMHG)
-        ours, papers = features.features(oscillogram), neural_paper.features(oscillogram)
-        return cls(pair, oscillogram, reference_mmhg, ours, papers, misses_mmhg)
+        residuals_mmhg = np.fmin(np.abs(crossings_mmhg - reference_mmhg), _WORST_MISS_MMHG)
+        ours, papers = neural.features(oscillogram), neural.paper_features(oscillogram)
+        return cls(pair, oscillogram, reference_mmhg, ours, papers, residuals_mmhg)
 
 
 def subject_weights(examples: Sequence[Example]) -> Floats:
@@ -55,8 +55,10 @@ def subject_weights(examples: Sequence[Example]) -> Floats:
 
 
 def tuned(fit: Fit, examples: Sequence[Example]) -> Fit:
-    misses_mmhg = np.tensordot(subject_weights(examples), [e.misses_mmhg for e in examples], 1)
-    systolic, diastolic = _SHARES[misses_mmhg.argmin(axis=0)].tolist()
+    residuals_mmhg = np.tensordot(
+        subject_weights(examples), [e.residuals_mmhg for e in examples], 1
+    )
+    systolic, diastolic = _SHARES[residuals_mmhg.argmin(axis=0)].tolist()
     return Fit(
         ratios=Ratios(systolic=systolic, diastolic=diastolic),
         network=_tuned_network(fit.network, examples, [each.ours for each in examples]),
@@ -79,7 +81,7 @@ def _tuned_network(
     *_, hidden, outputs = activations(network.arrays, network.standardised(inputs))
     wanted = np.array([seen.to_outputs(example.reference_mmhg) for example, seen in usable])
     worst = np.array([[_WORST_MISS_MMHG / seen.width_mmhg] for _, seen in usable])
-    misses = (wanted - outputs[:, :2]).clip(-worst, worst)
+    residuals = (wanted - outputs[:, :2]).clip(-worst, worst)
 
     weights = subject_weights([example for example, _ in usable])
     usual = np.average(hidden, axis=0, weights=weights)
@@ -87,7 +89,7 @@ def _tuned_network(
     slope_penalty = _SLOPE_PENALTY * hidden.var(axis=0).sum() + 1e-6
     penalties = np.append(np.full(len(usual), slope_penalty), _OFFSET_PENALTY)
     weighted = design.T * weights
-    change = np.linalg.solve(weighted @ design + np.diag(penalties), weighted @ misses)
+    change = np.linalg.solve(weighted @ design + np.diag(penalties), weighted @ residuals)
     # References seldom give MAP, so it moves with the other two.
     change = change @ np.array([[1, 0, MEAN_SHARE], [0, 1, 1 - MEAN_SHARE]])[:, : outputs.shape[1]]
 

@@ -9,11 +9,11 @@ from firmware.control.endpoint import Progress
 from firmware.estimators.estimate import Estimate
 from firmware.reading import Reading
 from firmware.signal.beats import find_beats
-from firmware.signal.chain import SignalChain
 from firmware.signal.oscillogram import Oscillogram
 from firmware.signal.quality import has_pulse
-from firmware.signal.rhythm import Rhythm
+from firmware.signal.rhythm import PulseTiming
 from firmware.signal.steps import unstep
+from firmware.signal.sweep import SweepFinder
 
 _RETRY_S = 0.15  # a guess: sooner costs processor time, and later lets the cuff go further
 _KNOWN_AFTER_S = 0.46  # the filters' delay and the rest of an upstroke, with a little to spare
@@ -27,7 +27,7 @@ class LiveAnalysis:
     def __init__(self) -> None:
         self.provisional: Reading | None = None
         self._progress: Progress | None = None
-        self._chain = SignalChain()
+        self._chain = SweepFinder()
         self._times_s: list[float] = []
         self._cuffs_mmhg: list[float] = []
         self._latest_beat_s = self._due_s = 0.0
@@ -74,7 +74,7 @@ class LiveAnalysis:
             self.provisional = self._progress = None
             return
         yield True
-        rhythm = Rhythm.of(oscillogram)
+        rhythm = PulseTiming.of(oscillogram)
         yield True
         provisional = read(oscillogram, _PROVISIONAL, rhythm)
         yield True

@@ -8,8 +8,7 @@ from scipy.signal import butter, sosfiltfilt
 from scipy.special import expit
 
 from firmware import ratio2
-from firmware.estimators.closing import cuff_excess_mmhg
-from firmware.estimators.estimate import Estimate
+from firmware.estimators.estimate import Estimate, cuff_excess_mmhg
 from firmware.recording import Floats
 from firmware.signal.oscillogram import Oscillogram
 
@@ -42,17 +41,17 @@ class Compliance:
 
 
 def compliance(oscillogram: Oscillogram, pressure: Estimate) -> Compliance:
-    misses = ratio_misses(oscillogram, pressure)
-    fitting = _SWEPT_PER_MMHG[misses <= misses.min() + _SAME_RATIO].tolist()
+    residuals = ratio_residuals(oscillogram, pressure)
+    fitting = _SWEPT_PER_MMHG[residuals <= residuals.min() + _SAME_RATIO].tolist()
     return Compliance(
         envelope_fit=round(fit_to_envelope(oscillogram, pressure), 3),
-        ratio_sweep=float(_SWEPT_PER_MMHG[misses.argmin()]),
+        ratio_sweep=float(_SWEPT_PER_MMHG[residuals.argmin()]),
         ratio_sweep_range=(fitting[0], fitting[-1]),
     )
 
 
 def fit_to_envelope(oscillogram: Oscillogram, pressure: Estimate) -> float:
-    """The law fitted to every beat of the hump. SBP and DBP may move a little."""
+    """The law fitted to every beat of the core. SBP and DBP may move a little."""
     beats, used = oscillogram.beats, oscillogram.core & oscillogram.sound
     volumes = beats.amplitude_mmhg[used] / (beats.cuff_mmhg[used] + _SLACK_MMHG) ** _STIFFENING
     around_mmhg = beats.cuff_mmhg[used] - cuff_excess_mmhg(oscillogram)
@@ -60,7 +59,7 @@ def fit_to_envelope(oscillogram: Oscillogram, pressure: Estimate) -> float:
     given = np.array([pressure.sbp, pressure.dbp, _USUAL_EDGE])
     doubt = np.array([_PRESSURE_SD_MMHG, _PRESSURE_SD_MMHG, _EDGE_SD])
 
-    def misses(parameters: Floats) -> Floats:
+    def residuals(parameters: Floats) -> Floats:
         sbp, dbp, edge, c = parameters
         swings = _area(sbp - outside_mmhg, c) - _area(dbp - outside_mmhg, c)
         swing = (1 - edge) * swings[-1] + edge * swings[:-1].mean(axis=0)
@@ -70,10 +69,10 @@ def fit_to_envelope(oscillogram: Oscillogram, pressure: Estimate) -> float:
 
     bounds = [0, 0, 0, _SWEPT_PER_MMHG[0]], [np.inf, np.inf, 1, _SWEPT_PER_MMHG[-1]]
     start = np.append(given, _USUAL_PER_MMHG)
-    return float(least_squares(misses, start, bounds=bounds, x_scale=start).x[-1])
+    return float(least_squares(residuals, start, bounds=bounds, x_scale=start).x[-1])
 
 
-def ratio_misses(oscillogram: Oscillogram, pressure: Estimate) -> Floats:
+def ratio_residuals(oscillogram: Oscillogram, pressure: Estimate) -> Floats:
     """For each `c` swept, how far a simulated sweep's Ratio2 is from the measured one."""
     beats, envelope = oscillogram.beats, oscillogram.envelope
     count = min(len(beats), _MOST_BEATS)

@@ -5,30 +5,58 @@ abruptly, in a region on either side.
 """
 
 from dataclasses import dataclass
+from enum import StrEnum
 from itertools import pairwise
 
 import numpy as np
-from scipy.signal import find_peaks
+from numpy.typing import NDArray
+from scipy.interpolate import PchipInterpolator
+from scipy.ndimage import median_filter
+from scipy.signal import butter, find_peaks, sosfiltfilt
 
-from firmware.estimators.closing import in_the_artery
-from firmware.estimators.estimate import Estimate, Refusal
+from firmware.estimators.estimate import Estimate, Refusal, in_the_artery
 from firmware.recording import Floats
-from firmware.signal.baselines import Baseline, oscillations_mmhg
-from firmware.signal.coverage import SHORT_OF_DIASTOLIC, SHORT_OF_SYSTOLIC, TOO_FEW_PULSES
-from firmware.signal.ecg import NO_ECG
+from firmware.signal.conditioning import GRID_HZ
+from firmware.signal.ecg import NO_ECG, r_peaks_in_sweep_s
 from firmware.signal.envelope import Envelope
 from firmware.signal.oscillogram import Oscillogram
-from firmware.signal.repair import Repair, repaired
+from firmware.signal.quality import SHORT_OF_DIASTOLIC, SHORT_OF_SYSTOLIC, TOO_FEW_PULSES
 
 PARAMETERS = ("dc", "a0", "a1", "a2", "a3", "phi1", "phi2", "phi3")
-CHOICES = (PARAMETERS, tuple(Baseline), tuple(Repair))
 
 _ORDERS = np.arange(1, 5)
 _FEWEST_PULSES = 5
-_PEAKS = 3
+_PEAKS = 3  # as in the thesis
 # From MAP. The thesis takes thirds of the pulse count, which move with the inflation pressure.
 _SYSTOLIC_REGION_OF_MAP = (0.2, 0.65)  # the pulse pressure grows with the mean
 _DIASTOLIC_REGION_MMHG = (-40.0, -3.0)
+
+_BAND = butter(2, (0.5, 25.0), "bandpass", fs=GRID_HZ, output="sos")
+
+_SPIKE_OF_LARGEST = 1.5  # the thesis has 3.5 mmHg, which is a normal pulse in other cuffs
+_NEIGHBOURS = 3  # on each side
+_MOST_SDS = 2.5
+_SLACK_OF_LARGEST = 0.15  # breathing alone moves a pulse nearly this much
+
+
+class Baseline(StrEnum):
+    """The ways to take the sweep out from under the pulses (section 3.4)."""
+
+    PER_PULSE = "per-pulse"
+    """A line under each pulse, from foot to foot."""
+    R_PEAKS = "r-peaks"
+    """A smooth curve through the pressure at each R peak."""
+    BAND_PASS = "band-pass"
+
+
+class Repair(StrEnum):
+    RESCALE = "rescale"
+    """Scale the pulse to the trend of its neighbours."""
+    REPLACE = "replace"
+    """Take a good pulse of like length from the same side of the peak, and scale that."""
+
+
+CHOICES = (PARAMETERS, tuple(Baseline), tuple(Repair))
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,8 +87,8 @@ def estimate(oscillogram: Oscillogram, variant: Variant = USUAL) -> Estimate | R
     if variant.parameter.startswith("phi"):
         values = np.unwrap(values)
     smooth = Envelope.through(cuff_mmhg, values)
-    in_hump = oscillogram.envelope.share_at(smooth.cuff_mmhg) > 0.5
-    mean_mmhg = smooth.cuff_mmhg[np.where(in_hump, smooth.amplitude_mmhg, -np.inf).argmax()]
+    in_core = oscillogram.envelope.share_at(smooth.cuff_mmhg) > 0.5
+    mean_mmhg = smooth.cuff_mmhg[np.where(in_core, smooth.amplitude_mmhg, -np.inf).argmax()]
 
     from_mean_mmhg = smooth.cuff_mmhg - mean_mmhg
     change = np.abs(np.gradient(smooth.amplitude_mmhg))
@@ -109,3 +137,54 @@ def _most_abrupt(at_mmhg: Floats, change: Floats, low: float, high: float) -> fl
         return None
     best = found["prominences"].argsort()[-_PEAKS:]
     return float(np.average(at_mmhg[inside][peaks[best] - 1], weights=found["prominences"][best]))
+
+
+def oscillations_mmhg(oscillogram: Oscillogram, baseline: Baseline) -> Floats | None:
+    """A value for each sample of the sweep. None if it takes an ECG, and there is none."""
+    time_s, signal = oscillogram.sweep.time_s, oscillogram.unstepped.mmhg
+    if baseline is Baseline.BAND_PASS:
+        return np.asarray(sosfiltfilt(_BAND, signal))
+    if baseline is Baseline.PER_PULSE:
+        feet = np.unique(oscillogram.beats.foot)
+        return np.asarray(signal - np.interp(time_s, time_s[feet], signal[feet]))
+    r_peaks_s = r_peaks_in_sweep_s(oscillogram)
+    if not len(r_peaks_s):
+        return None
+    through_r_peaks = PchipInterpolator(r_peaks_s, np.interp(r_peaks_s, time_s, signal))
+    return np.asarray(signal - through_r_peaks(time_s))
+
+
+def outlying(heights: Floats) -> NDArray[np.bool_]:
+    """Spikes, pulses far from their neighbours, and pulses that go against the slope."""
+    largest = median_filter(heights, 2 * _NEIGHBOURS - 1, mode="mirror").max()
+    slack = _SLACK_OF_LARGEST * largest
+    padded = np.pad(heights, _NEIGHBOURS, mode="reflect")
+    windows = np.lib.stride_tricks.sliding_window_view(padded, 2 * _NEIGHBOURS + 1)
+    others = np.delete(windows, _NEIGHBOURS, axis=1)
+    adjacent = others[:, _NEIGHBOURS - 1 : _NEIGHBOURS + 1]
+
+    spike = heights > _SPIKE_OF_LARGEST * largest
+    far = np.abs(heights - others.mean(axis=1)) > np.maximum(_MOST_SDS * others.std(axis=1), slack)
+    beyond_both = np.maximum(heights - adjacent.max(axis=1), adjacent.min(axis=1) - heights)
+    against_slope = beyond_both > 2 * slack
+    return np.asarray(spike | far | against_slope)
+
+
+def repaired(pulses: list[Floats], spoiled: NDArray[np.bool_], repair: Repair) -> list[Floats]:
+    """The pulses in the same order. `spoiled` marks those already known to be bad."""
+    heights = np.array([np.ptp(pulse) for pulse in pulses])
+    bad = spoiled | outlying(heights)
+    good = np.flatnonzero(~bad)
+    if not len(good):
+        return pulses
+    peak = good[heights[good].argmax()]
+    mended = list(pulses)
+    for index in np.flatnonzero(bad).tolist():
+        source = index
+        if repair is Repair.REPLACE:
+            same_side = good[good <= peak] if index < peak else good[good >= peak]
+            unlike = [abs(len(pulses[other]) - len(pulses[index])) for other in same_side]
+            source = same_side[np.lexsort((np.abs(same_side - index), unlike))[0]]
+        trend = np.interp(index, good, heights[good])
+        mended[index] = pulses[source] * trend / max(heights[source], 1e-9)
+    return mended

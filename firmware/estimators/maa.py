@@ -5,10 +5,10 @@ from typing import Annotated
 from pydantic import Field
 
 from firmware.estimators.estimate import Estimate, Refusal, checked
-from firmware.estimators.stored import Stored
-from firmware.signal.coverage import SHORT_OF_DIASTOLIC, SHORT_OF_SYSTOLIC
+from firmware.estimators.network import Stored
 from firmware.signal.envelope import Envelope
 from firmware.signal.oscillogram import Oscillogram
+from firmware.signal.quality import SHORT_OF_DIASTOLIC, SHORT_OF_SYSTOLIC
 
 _Share = Annotated[float, Field(gt=0, lt=1)]
 

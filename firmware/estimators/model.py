@@ -6,10 +6,9 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from firmware.estimators import features, neural_paper
+from firmware.estimators import neural
 from firmware.estimators.maa import Ratios
-from firmware.estimators.network import Network
-from firmware.estimators.stored import Stored
+from firmware.estimators.network import Network, Stored
 
 SHIPPED_FILE = "shipped-model.json"
 
@@ -24,7 +23,7 @@ class Fit(Stored):
     @model_validator(mode="after")
     def _networks_take_our_inputs(self) -> Self:
         shapes = self.network.shape, self.paper_network.shape
-        if shapes != ((features.INPUTS, 3), (neural_paper.INPUTS, 2)):
+        if shapes != ((neural.INPUTS, 3), (neural.PAPER_INPUTS, 2)):
             raise ValueError("a network has the wrong number of inputs or outputs")
         return self
 

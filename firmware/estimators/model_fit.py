@@ -7,8 +7,7 @@ import numpy as np
 from scipy.optimize import leastsq
 
 from firmware.doubts import Reason
-from firmware.estimators.closing import in_the_artery
-from firmware.estimators.estimate import Estimate, Refusal
+from firmware.estimators.estimate import Estimate, Refusal, in_the_artery
 from firmware.recording import Floats
 from firmware.signal.oscillogram import Oscillogram
 
@@ -27,23 +26,19 @@ _STIFFENING = 0.25  # a fuller cuff makes more pressure of the same volume, by t
 _PEAK_AND_FOOT = np.array([[1.0], [0.0]])  # in pulse pressures above DBP
 _LEAST_SHARE = 0.45
 _EVERY = 3  # of the envelope's points; its neighbours are far from independent
-_WORST_MISS = 0.12  # root mean square, as a share of the height
+_WORST_RESIDUAL = 0.12  # root mean square, as a share of the height
 
 
 def estimate(oscillogram: Oscillogram) -> Estimate | Refusal:
     envelope = oscillogram.envelope
-    low_mmhg = envelope.below_peak_mmhg(_LEAST_SHARE) or -np.inf
-    high_mmhg = envelope.above_peak_mmhg(_LEAST_SHARE) or np.inf
-    cuff_mmhg = envelope.cuff_mmhg[
-        (envelope.cuff_mmhg > low_mmhg) & (envelope.cuff_mmhg < high_mmhg)
-    ]
-    cuff_mmhg = cuff_mmhg[::_EVERY]
+    cuff_mmhg = envelope.cuff_mmhg
+    cuff_mmhg = cuff_mmhg[envelope.spans(cuff_mmhg, _LEAST_SHARE, _LEAST_SHARE)][::_EVERY]
     if len(cuff_mmhg) < _EVERY:
         return POOR_FIT
     shares = envelope.share_at(cuff_mmhg)
     cuff_gain = (cuff_mmhg / envelope.peak_cuff_mmhg) ** _STIFFENING
 
-    def misses(parameters: Floats) -> Floats:
+    def residuals(parameters: Floats) -> Floats:
         dbp, log_pulse, log_collapse, log_stretch, height, floor = parameters
         transmural = _PEAK_AND_FOOT - (cuff_mmhg - dbp) / np.exp(log_pulse)
         rates = _USUAL_COLLAPSE * np.exp(log_collapse), _USUAL_STRETCH * np.exp(log_stretch)
@@ -59,10 +54,10 @@ def estimate(oscillogram: Oscillogram) -> Estimate | Refusal:
     width_mmhg = np.ptp(cuff_mmhg)
     start = [cuff_mmhg[0] + 0.25 * width_mmhg, np.log(0.7 * width_mmhg), 0, 0, 0.4, _USUAL_FLOOR]
     with np.errstate(all="ignore"):  # the solver may try a wild step, and then takes it back
-        best, _, fit, *_ = leastsq(misses, start, ftol=1e-5, full_output=True)
+        best, _, fit, *_ = leastsq(residuals, start, ftol=1e-5, full_output=True)
     dbp, log_pulse = best[:2].tolist()
-    miss = _SHARE_SD * np.sqrt(np.mean(fit["fvec"][: len(shares)] ** 2))
-    if not (miss < _WORST_MISS and log_pulse < np.log(2 * width_mmhg)):
+    residual = _SHARE_SD * np.sqrt(np.mean(fit["fvec"][: len(shares)] ** 2))
+    if not (residual < _WORST_RESIDUAL and log_pulse < np.log(2 * width_mmhg)):
         return POOR_FIT
     return in_the_artery(oscillogram, sbp=dbp + np.exp(log_pulse), dbp=dbp)
 

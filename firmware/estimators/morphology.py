@@ -12,14 +12,12 @@ from scipy.ndimage import gaussian_filter1d, median_filter
 from scipy.signal import find_peaks
 
 from firmware.doubts import Reason
-from firmware.estimators.closing import in_the_artery
-from firmware.estimators.estimate import Estimate, Refusal
+from firmware.estimators.estimate import Estimate, Refusal, in_the_artery
 from firmware.recording import Floats
 from firmware.signal.conditioning import GRID_HZ, samples
-from firmware.signal.contours import whole_pulses
-from firmware.signal.coverage import TOO_FEW_PULSES
 from firmware.signal.envelope import Envelope
 from firmware.signal.oscillogram import Oscillogram
+from firmware.signal.quality import TOO_FEW_PULSES
 
 NO_CHANGE = Refusal(
     "The pulses' shape does not change across the sweep as this method needs. "
@@ -47,16 +45,13 @@ class Shape:
 
 
 def estimate(oscillogram: Oscillogram) -> Estimate | Refusal:
-    cuff_mmhg, pulses = whole_pulses(oscillogram)
+    cuff_mmhg, pulses = oscillogram.whole_pulses
     if len(pulses) < _FEWEST_PULSES:
         return TOO_FEW_PULSES
     indices = [shape_of_pulse(pulse).reflection_index_percent for pulse in pulses]
     smooth = Envelope.through(cuff_mmhg, median_filter(indices, _NEIGHBOURS, mode="nearest"))
-    envelope = oscillogram.envelope
-    low_mmhg = envelope.below_peak_mmhg(_LEAST_SHARES[0]) or -np.inf
-    high_mmhg = envelope.above_peak_mmhg(_LEAST_SHARES[1]) or np.inf
-    hump = (smooth.cuff_mmhg > low_mmhg) & (smooth.cuff_mmhg < high_mmhg)
-    at_mmhg, percent = smooth.cuff_mmhg[hump], smooth.amplitude_mmhg[hump]
+    core = oscillogram.envelope.spans(smooth.cuff_mmhg, *_LEAST_SHARES)
+    at_mmhg, percent = smooth.cuff_mmhg[core], smooth.amplitude_mmhg[core]
 
     fallen = np.maximum.accumulate(percent) - percent
     if fallen.max(initial=0) < _LEAST_FALL_PERCENT:
@@ -71,7 +66,7 @@ def estimate(oscillogram: Oscillogram) -> Estimate | Refusal:
 
 
 def shape(oscillogram: Oscillogram, height_m: float | None = None) -> Shape | None:
-    """The median of each index over the pulses of the envelope's hump, below its peak.
+    """The median of each index over the pulses of the envelope's lower flank.
 
     The cuff clips those least. None if there are none.
     """
@@ -79,7 +74,7 @@ def shape(oscillogram: Oscillogram, height_m: float | None = None) -> Shape | No
     low_mmhg = envelope.below_peak_mmhg(_LEAST_SHARES[1]) or -np.inf
     peaks = [
         (*_two_peaks(pulse), len(pulse) / GRID_HZ)
-        for cuff_mmhg, pulse in zip(*whole_pulses(oscillogram), strict=True)
+        for cuff_mmhg, pulse in zip(*oscillogram.whole_pulses, strict=True)
         if low_mmhg < cuff_mmhg <= envelope.peak_cuff_mmhg
     ]
     if not peaks:

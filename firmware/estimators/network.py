@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from firmware.estimators.stored import Stored
 from firmware.recording import Floats
 
 Layer = tuple[Floats, Floats]
@@ -14,6 +13,12 @@ Layer = tuple[Floats, Floats]
 
 _Number = Annotated[float, Field(gt=-1e6, lt=1e6)]
 _Numbers = Annotated[tuple[_Number, ...], Field(min_length=1)]
+
+
+class Stored(BaseModel):
+    """Immutable, with no unknown keys and no number that is not finite."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
 class StoredLayer(Stored):
@@ -30,7 +35,7 @@ class Network(Stored):
     input_sds: tuple[Annotated[_Number, Field(ge=1e-6)], ...]
     layers: Annotated[tuple[StoredLayer, ...], Field(min_length=1)]
     strangest: Annotated[_Number, Field(gt=0)]
-    """Almost no input in the training set had a greater `strangeness`."""
+    """Almost no input in the training set had a greater `novelty`."""
 
     @model_validator(mode="after")
     def _layers_fit(self) -> Self:
@@ -55,13 +60,13 @@ class Network(Stored):
     def standardised(self, inputs: Floats) -> Floats:
         return np.asarray((inputs - self.input_means) / self.input_sds)
 
-    def strangeness(self, inputs: Floats) -> Floats:
-        """The root mean square distance from the training set's mean, in its SDs."""
+    def novelty(self, inputs: Floats) -> Floats:
+        """The out-of-distribution score: the RMS distance from the training mean, in its SDs."""
         return np.asarray(np.sqrt((self.standardised(inputs) ** 2).mean(axis=-1)))
 
     def knows(self, inputs: Floats) -> bool:
         """Whether one set of inputs is like those that it was trained on."""
-        return bool(self.strangeness(inputs) <= self.strangest)
+        return bool(self.novelty(inputs) <= self.strangest)
 
     def outputs(self, inputs: Floats) -> Floats:
         return activations(self.arrays, self.standardised(inputs))[-1]

@@ -10,11 +10,9 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from scipy.interpolate import make_smoothing_spline
 
-from firmware.estimators.closing import in_the_artery
-from firmware.estimators.estimate import Estimate, Refusal
+from firmware.estimators.estimate import Estimate, Refusal, in_the_artery
 from firmware.recording import Floats
-from firmware.signal.delays import delays
-from firmware.signal.ecg import NO_ECG, r_peaks_in_sweep_s
+from firmware.signal.ecg import NO_ECG, delays, r_peaks_in_sweep_s
 from firmware.signal.oscillogram import Oscillogram
 
 _NO_MAXIMUM = (
@@ -22,8 +20,8 @@ _NO_MAXIMUM = (
     "Choose another estimator."
 )
 
-_BEYOND_HUMP_MMHG = 35.0
-_HUMP_SHARE = 0.6
+_BEYOND_CORE_MMHG = 35.0
+_CORE_SHARE = 0.6
 _FEWEST_DELAYS = 5
 _OUTLIER_SDS = 3.0
 _GRID_MMHG = 0.25
@@ -42,16 +40,16 @@ def estimate(oscillogram: Oscillogram) -> Estimate | Refusal:
 
     # The paper searches between fixed pressures. The envelope gives limits that suit anyone.
     envelope = oscillogram.envelope
-    low = envelope.below_peak_mmhg(_HUMP_SHARE) or envelope.cuff_mmhg[0]
-    high = envelope.above_peak_mmhg(_HUMP_SHARE) or envelope.cuff_mmhg[-1]
-    at_peak = _Top.of(at_mmhg, found.peak_s, envelope.peak_cuff_mmhg, high + _BEYOND_HUMP_MMHG)
-    at_trough = _Top.of(at_mmhg, found.trough_s, low - _BEYOND_HUMP_MMHG, high)
+    low = envelope.below_peak_mmhg(_CORE_SHARE) or envelope.cuff_mmhg[0]
+    high = envelope.above_peak_mmhg(_CORE_SHARE) or envelope.cuff_mmhg[-1]
+    at_peak = _Top.of(at_mmhg, found.peak_s, envelope.peak_cuff_mmhg, high + _BEYOND_CORE_MMHG)
+    at_trough = _Top.of(at_mmhg, found.trough_s, low - _BEYOND_CORE_MMHG, high)
     if at_peak is None or at_trough is None:
         return Refusal(_NO_MAXIMUM.format("diastolic" if at_peak else "systolic"))
     # Above DBP the pulse starts so gently that its trough seems as late for a good while yet.
     sbp, dbp = at_peak.highest_mmhg, at_trough.start_mmhg
     at_crossing = _Top.of(
-        at_mmhg, found.crossing_s, dbp - _BEYOND_HUMP_MMHG, high + _BEYOND_HUMP_MMHG
+        at_mmhg, found.crossing_s, dbp - _BEYOND_CORE_MMHG, high + _BEYOND_CORE_MMHG
     )
     if at_crossing and dbp < (mean := (at_crossing.start_mmhg + at_crossing.end_mmhg) / 2) < sbp:
         return in_the_artery(oscillogram, sbp=sbp, dbp=dbp, map=mean)
@@ -92,8 +90,8 @@ class _Top:
 def _without_outliers(at_mmhg: Floats, delay_s: Floats) -> tuple[Floats, Floats]:
     """The paper's rule: drop what lies far from a parabola, until nothing does."""
     while len(at_mmhg) >= _FEWEST_DELAYS:
-        misses_s = delay_s - Polynomial.fit(at_mmhg, delay_s, 2)(at_mmhg)
-        kept = np.abs(misses_s) <= _OUTLIER_SDS * misses_s.std()
+        residuals_s = delay_s - Polynomial.fit(at_mmhg, delay_s, 2)(at_mmhg)
+        kept = np.abs(residuals_s) <= _OUTLIER_SDS * residuals_s.std()
         if kept.all():
             break
         at_mmhg, delay_s = at_mmhg[kept], delay_s[kept]

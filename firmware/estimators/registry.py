@@ -2,17 +2,7 @@
 
 from collections.abc import Callable
 
-from firmware.estimators import (
-    combined,
-    harmonic,
-    maa,
-    model_fit,
-    morphology,
-    neural,
-    neural_paper,
-    ptt,
-    slope,
-)
+from firmware.estimators import combined, harmonic, maa, model_fit, morphology, neural, ptt, slope
 from firmware.estimators.estimate import Estimate, Refusal
 from firmware.estimators.model import Fit, Model
 from firmware.signal.oscillogram import Oscillogram
@@ -24,14 +14,16 @@ ALL = "all"
 """Not an estimator: runs every one, and reports the default."""
 
 _SINGLE: dict[str, Estimator] = {
-    "maa": lambda oscillogram, fit: maa.estimate(oscillogram, fit.ratios),
-    "neural": lambda oscillogram, fit: neural.estimate(oscillogram, fit.network),
-    "model-fit": lambda oscillogram, _: model_fit.estimate(oscillogram),
-    "slope": lambda oscillogram, _: slope.estimate(oscillogram),
-    "harmonic": lambda oscillogram, _: harmonic.estimate(oscillogram),
-    "morphology": lambda oscillogram, _: morphology.estimate(oscillogram),
-    "ptt": lambda oscillogram, _: ptt.estimate(oscillogram),
-    "neural-paper": lambda oscillogram, fit: neural_paper.estimate(oscillogram, fit.paper_network),
+    "maa": lambda each, fit: maa.estimate(each, fit.ratios),
+    "neural": lambda each, fit: neural.estimate(neural.features(each), fit.network),
+    "model-fit": lambda each, _: model_fit.estimate(each),
+    "slope": lambda each, _: slope.estimate(each),
+    "harmonic": lambda each, _: harmonic.estimate(each),
+    "morphology": lambda each, _: morphology.estimate(each),
+    "ptt": lambda each, _: ptt.estimate(each),
+    "neural-paper": lambda each, fit: neural.estimate(
+        neural.paper_features(each), fit.paper_network
+    ),
 }
 ESTIMATORS = (DEFAULT_ESTIMATOR, *_SINGLE)
 

@@ -3,11 +3,10 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from firmware.estimators.closing import in_the_artery
-from firmware.estimators.estimate import Estimate, Refusal
+from firmware.estimators.estimate import Estimate, Refusal, in_the_artery
 from firmware.recording import Floats
-from firmware.signal.coverage import SHORT_OF_DIASTOLIC, SHORT_OF_SYSTOLIC
 from firmware.signal.oscillogram import Oscillogram
+from firmware.signal.quality import SHORT_OF_DIASTOLIC, SHORT_OF_SYSTOLIC
 
 _SMOOTHING_POINTS = 3.0
 _LEAST_SHARE = 0.3  # lower down, a flank is over and what remains is noise
@@ -18,10 +17,9 @@ def estimate(oscillogram: Oscillogram) -> Estimate | Refusal:
     envelope = oscillogram.envelope
     slope = gaussian_filter1d(envelope.amplitude_mmhg, _SMOOTHING_POINTS, order=1, mode="nearest")
     cuff_mmhg, peak_mmhg = envelope.cuff_mmhg, envelope.peak_cuff_mmhg
-    low_mmhg = envelope.below_peak_mmhg(_LEAST_SHARE) or -np.inf
-    high_mmhg = envelope.above_peak_mmhg(_LEAST_SHARE) or np.inf
-    sbp = _steepest(cuff_mmhg, -slope * ((cuff_mmhg > peak_mmhg) & (cuff_mmhg < high_mmhg)))
-    dbp = _steepest(cuff_mmhg, slope * ((cuff_mmhg < peak_mmhg) & (cuff_mmhg > low_mmhg)))
+    slope *= envelope.spans(cuff_mmhg, _LEAST_SHARE, _LEAST_SHARE)
+    sbp = _steepest(cuff_mmhg, -slope * (cuff_mmhg > peak_mmhg))
+    dbp = _steepest(cuff_mmhg, slope * (cuff_mmhg < peak_mmhg))
     if sbp is None:
         return SHORT_OF_SYSTOLIC
     if dbp is None:

@@ -3,8 +3,10 @@
 Each cause is a few words, a colon, what was seen, and what to do.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import minimum_filter1d
 from scipy.signal import find_peaks
 
 from firmware.doubts import Reason, Refusal
@@ -12,15 +14,15 @@ from firmware.recording import Floats, Recording
 from firmware.signal.conditioning import GRID_HZ, samples
 from firmware.signal.oscillogram import Oscillogram
 from firmware.signal.quality import skew
-from firmware.signal.sensor import Sampling
 from firmware.signal.steps import Unstepped
+from firmware.signal.sweep import SHORTEST_SWEEP_S, Sweep
 
-SHORTEST_SWEEP_S = 4.0
+_PULSE_BAND_HZ = 14.0  # a faster sampler spreads its rounding over more than the low-pass keeps
+_FLAT, _FLAT_MMHG, _CLEAR_OF_CEILING_MMHG = samples(0.6), 0.25, 0.5  # any pulse would show by then
 
-_SLOWEST_SAMPLING_HZ = 6.0
+_SLOWEST_SAMPLING_HZ = 6.0  # one sample to an upstroke
 _SLOWEST_HEART_HZ, _FASTEST_HEART_HZ = 30 / 60, 220 / 60
-_LINE_HZ, _LINE_SHARE = 0.5, 0.5  # half of the power within this much of one frequency
-_SEGMENT = samples(4.0)
+_LINE_HZ, _LINE_SHARE = 0.5, 0.6  # so much of the power so near one frequency is no harmonic
 _FALL = samples(0.04)
 _VALVE_FALL_MMHG, _VALVE_FALLS_PER_S, _VALVE_FALLS_PER_RISE = 0.5, 1.0, 1.25
 _STRETCH, _VALVE_SKEW = samples(2.0), -0.25
@@ -29,9 +31,50 @@ _FAINT_NOISE_MMHG = 0.08
 _EDGE_OF_NOISE = 2.2  # in SDs of the noise; by itself it moves a signal 1.4 in a tenth of a second
 _AGITATED_MMHG = 0.3  # RMS change in a tenth of a second
 _UNUSED_TOP_MMHG = 30.0
-_HIGH_ENOUGH_MMHG = 260.0
+_HIGH_ENOUGH_MMHG = 260.0  # near the most that a cuff may hold
 _MOST_OF_PEAK = 2.0  # no systolic pressure is twice the mean
 _LOWEST_USEFUL_TOP_MMHG = 110.0
+
+
+@dataclass(frozen=True, slots=True)
+class Sampling:
+    rate_hz: float
+    step_mmhg: float
+    """The least difference between two values."""
+
+    @classmethod
+    def of(cls, raw: Recording, sweep: Sweep) -> "Sampling":
+        rows = slice(*raw.time_s.searchsorted((sweep.start_s, sweep.end_s)))
+        steps_mmhg = np.diff(np.unique(raw.cuff_mmhg[rows].round(6)))
+        rate_hz = len(raw.time_s[rows]) / (sweep.end_s - sweep.start_s)
+        return cls(rate_hz, float(steps_mmhg.min()) if len(steps_mmhg) else 0.0)
+
+    @property
+    def rounding_mmhg(self) -> float:
+        """The SD that the steps add to a conditioned signal."""
+        return float(
+            self.step_mmhg * np.sqrt(_PULSE_BAND_HZ / max(self.rate_hz, _PULSE_BAND_HZ) / 12)
+        )
+
+
+def ceiling_mmhg(signal: Floats) -> float | None:
+    """The highest pressure, if the signal lies flat there, as a sensor's does past its range."""
+    if len(signal) < _FLAT:
+        return None
+    held_mmhg = float(minimum_filter1d(signal, _FLAT).max())
+    if signal.max() - held_mmhg > _FLAT_MMHG:
+        return None
+    return float(np.median(signal[signal >= held_mmhg]))
+
+
+def below_ceiling(sweep: Sweep, ceiling: float) -> Sweep:
+    """Without the end where the pulses are cut off, which would look as if they had faded."""
+    touching = np.flatnonzero(sweep.cuff_mmhg > ceiling - _CLEAR_OF_CEILING_MMHG)
+    if not len(touching):
+        return sweep
+    if sweep.rising:
+        return sweep.part(0, int(touching[0]))
+    return sweep.part(int(touching[-1]) + 1, len(sweep.cuff_mmhg))
 
 
 def rigs_fault(unstepped: Unstepped, sampling: Sampling, *, blurred: bool) -> Refusal | None:
@@ -140,7 +183,8 @@ def why_no_sweep(raw: Recording) -> Refusal:
 
 def _impossible_rate_per_min(steepness: Floats) -> float | None:
     """The rate of a steady beat that is faster or slower than any heart's."""
-    hz, power = _spectrum(steepness)
+    hz = np.fft.rfftfreq(len(steepness), 1 / GRID_HZ)
+    power = np.abs(np.fft.rfft(steepness)) ** 2
     line_hz = float(hz[power.argmax()])
     in_line = power[np.abs(hz - line_hz) <= _LINE_HZ].sum() > _LINE_SHARE * power.sum()
     if line_hz > _FASTEST_HEART_HZ and in_line:
@@ -151,16 +195,6 @@ def _impossible_rate_per_min(steepness: Floats) -> float | None:
         return None
     low_s, usual_s, high_s = np.percentile(intervals_s, (20, 50, 80)).tolist()
     return 60 / usual_s if low_s > max(1 / _SLOWEST_HEART_HZ, 0.75 * high_s) else None
-
-
-def _spectrum(signal: Floats) -> tuple[Floats, Floats]:
-    """Frequencies and their power, by Welch's method. scipy's takes ten times as long."""
-    length = min(len(signal), _SEGMENT)
-    segments = sliding_window_view(signal, length)[:: length - length // 2]
-    tapered = (segments - segments.mean(axis=1, keepdims=True)) * np.hanning(length + 1)[:-1]
-    power = (np.abs(np.fft.rfft(tapered)) ** 2).sum(axis=0)
-    power[0] /= 2  # Every other frequency has a negative twin.
-    return np.arange(len(power)) * GRID_HZ / length, power
 
 
 def _valve_chatters(signal: Floats, least_mmhg: float) -> bool:

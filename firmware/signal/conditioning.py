@@ -7,16 +7,21 @@ bit. The filters are symmetric: they delay the signal and leave the pulses' shap
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import median_filter
 from scipy.signal import firwin, lfilter
 
 from firmware.recording import Floats
 
-GRID_HZ = 100
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 
-_SPIKE_WINDOW = 9
+MIN_CUFF_MMHG = 20.0  # below this a cuff is slack, and passes on little but noise
+GRID_HZ = 100  # ten samples on the quickest upstroke
+
+_SPIKE_WINDOW = 9  # shorter than any pulse's peak
 _SPIKE_MMHG = 2.0  # further than this from its neighbours' median, a sample is a glitch
-_LOW_PASS_TAPS: Floats = np.asarray(firwin(21, 8.0, fs=GRID_HZ))
+_LOW_PASS_TAPS: Floats = np.asarray(firwin(21, 8.0, fs=GRID_HZ))  # the monitor paper has 7 Hz
 
 
 def samples(seconds: float) -> int:
@@ -30,42 +35,36 @@ def trailing(signal: Floats, time_constant_s: float) -> Floats:
     return np.asarray(signal[0] + lfilter([gain], [1, gain - 1], signal - signal[0]))
 
 
-class Conditioner:
-    """Output sample `n` is the mean pressure around `n / GRID_HZ` after `origin_s`."""
-
-    def __init__(self) -> None:
-        self._resampler = _Resampler()
-        self._despiker = _Overlap(_SPIKE_WINDOW)
-        self._smoother = _Overlap(len(_LOW_PASS_TAPS))
-
-    @property
-    def origin_s(self) -> float:
-        return self._resampler.start_s + 0.5 / GRID_HZ
-
-    def feed(self, time_s: Floats, cuff_mmhg: Floats) -> Floats:
-        even = self._despiker.extend(self._resampler.feed(time_s, cuff_mmhg))
-        margin = _SPIKE_WINDOW // 2
-        median = median_filter(even, _SPIKE_WINDOW) if len(even) else even
-        clean = np.where(np.abs(even - median) > _SPIKE_MMHG, median, even)[margin:-margin]
-        window = self._smoother.extend(clean)
-        return np.convolve(window, _LOW_PASS_TAPS, "valid") if len(window) else window
-
-
 class Conditioned(NamedTuple):
-    """A whole signal on the even grid."""
+    """A signal on the even grid: sample `n` is the mean around `n / GRID_HZ` after `origin_s`."""
 
     origin_s: float
     mmhg: Floats
 
     @classmethod
     def of(cls, time_s: Floats, cuff_mmhg: Floats) -> "Conditioned":
-        conditioner = Conditioner()
-        mmhg = conditioner.feed(time_s, cuff_mmhg)
-        return cls(conditioner.origin_s, mmhg)
+        return Conditioner().feed(time_s, cuff_mmhg)
 
     @property
     def time_s(self) -> Floats:
         return self.origin_s + np.arange(len(self.mmhg)) / GRID_HZ
+
+
+class Conditioner:
+    def __init__(self) -> None:
+        self._resampler = _Resampler()
+        self._despiker = _Overlap(_SPIKE_WINDOW)
+        self._smoother = _Overlap(len(_LOW_PASS_TAPS))
+
+    def feed(self, time_s: Floats, cuff_mmhg: Floats) -> Conditioned:
+        """The samples that follow those given before, and the origin of them all."""
+        even = self._despiker.extend(self._resampler.feed(time_s, cuff_mmhg))
+        margin = _SPIKE_WINDOW // 2
+        median = median_filter(even, _SPIKE_WINDOW) if len(even) else even
+        clean = np.where(np.abs(even - median) > _SPIKE_MMHG, median, even)[margin:-margin]
+        window = self._smoother.extend(clean)
+        smooth = np.convolve(window, _LOW_PASS_TAPS, "valid") if len(window) else window
+        return Conditioned(self._resampler.start_s + 0.5 / GRID_HZ, smooth)
 
 
 class _Resampler:

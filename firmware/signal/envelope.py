@@ -7,11 +7,12 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from firmware.recording import Floats
+from firmware.signal.conditioning import MIN_CUFF_MMHG, Mask
 
 _STEP_MMHG = 1.0
 _SMOOTHING_MMHG = 5.0  # about one beat's worth of sweep, which evens out breathing
 _TALL_SHARE = 0.5
-_LOWEST_HUMP_MMHG = 40.0  # below this, a rise comes from a pump that takes up the cuff's slack
+_LOWEST_PEAK_MMHG = 40.0  # below this, a rise comes from a pump that takes up the cuff's slack
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,15 +39,20 @@ class Envelope:
 
     @property
     def dip_share(self) -> float:
-        """How far it sinks between two humps that are both tall, as a share of its height."""
-        shares = self.amplitude_mmhg / self.height_mmhg * (self.cuff_mmhg > _LOWEST_HUMP_MMHG)
+        """How far it sinks between two peaks that are both tall, as a share of its height."""
+        shares = self.amplitude_mmhg / self.height_mmhg * (self.cuff_mmhg > _LOWEST_PEAK_MMHG)
         rim = np.minimum(np.maximum.accumulate(shares), np.maximum.accumulate(shares[::-1])[::-1])
         return float((rim - shares)[rim > _TALL_SHARE].max(initial=0))
 
     def width_mmhg(self, share: float) -> float:
-        """Across the hump at this share of its height, or as far as the sweep went."""
+        """At this share of its height, or as far as the sweep went."""
         high_mmhg = self.above_peak_mmhg(share) or self.cuff_mmhg[-1]
         return float(high_mmhg - (self.below_peak_mmhg(share) or self.cuff_mmhg[0]))
+
+    def spans(self, cuff_mmhg: Floats, low_share: float, high_share: float) -> Mask:
+        """Which pressures lie between where it is down to one share, and to the other."""
+        low_mmhg = self.below_peak_mmhg(low_share) or MIN_CUFF_MMHG
+        return (cuff_mmhg > low_mmhg) & (cuff_mmhg < (self.above_peak_mmhg(high_share) or np.inf))
 
     def share_at(self, cuff_mmhg: float | Floats) -> Floats:
         """The height at a cuff pressure, as a share of the greatest."""

@@ -4,21 +4,21 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from firmware.mode import Mode
 from firmware.recording import Floats, Recording
-from firmware.signal.beats import Beats
-from firmware.signal.conditioning import samples
+from firmware.signal.beats import Beats, baseline_shifts, find_beats, sound
+from firmware.signal.conditioning import Mask, samples
 from firmware.signal.envelope import Envelope
-from firmware.signal.outliers import MIN_CUFF_MMHG, jolted, sound
-from firmware.signal.steps import Unstepped
+from firmware.signal.steps import Unstepped, unstep
 from firmware.signal.sweep import Sweep
 
-_FEWEST_BEATS = 3
+_FEWEST_BEATS = 3  # to show a peak
 _FEWEST_STEPS = 4
-_CORE_SHARE = 0.45
+_CORE_SHARE = 0.45  # a little beyond MAA's lowest ratio
 _LONGEST_PERIODS = 1.6  # a longer wait for the next foot means that a beat was missed
+_SHORTEST_PULSE = samples(0.15)
+_LEAST_OF_UPSTROKE, _MOST_OF_UPSTROKE = 0.7, 1.4  # beyond these, the baseline moved under a pulse
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,10 +26,10 @@ class Oscillogram:
     sweep: Sweep
     unstepped: Unstepped
     beats: Beats
-    sound: NDArray[np.bool_]
+    sound: Mask
     """Which of the beats are not outliers."""
-    jolted: NDArray[np.bool_]
-    """Those under which the cuff's level lurched."""
+    jolted: Mask
+    """Those with a baseline shift under them."""
     envelope: Envelope
     raw: Recording | None = None
     """The unfiltered samples and the ECG, without metadata. None while the sweep is under way."""
@@ -46,12 +46,12 @@ class Oscillogram:
         """None if too few of the beats are sound."""
         if beats is None:
             return None
-        lurching = jolted(beats)
-        kept = sound(beats, lurching)
+        shifted = baseline_shifts(beats)
+        kept = sound(beats, shifted)
         if np.count_nonzero(kept) < _FEWEST_BEATS:
             return None
         envelope = Envelope.through(beats.cuff_mmhg[kept], beats.amplitude_mmhg[kept])
-        return cls(sweep, unstepped, beats, kept, lurching, envelope)
+        return cls(sweep, unstepped, beats, kept, shifted, envelope)
 
     @cached_property
     def mode(self) -> Mode:
@@ -64,12 +64,21 @@ class Oscillogram:
         return Mode.STEP if all(third.any() for third in thirds) else Mode.DEFLATION
 
     @cached_property
-    def core(self) -> NDArray[np.bool_]:
-        """The beats, sound or not, that make up the envelope's hump."""
-        envelope = self.envelope
-        low = envelope.below_peak_mmhg(_CORE_SHARE) or MIN_CUFF_MMHG
-        high = envelope.above_peak_mmhg(_CORE_SHARE) or np.inf
-        return (self.beats.cuff_mmhg > low) & (self.beats.cuff_mmhg < high)
+    def core(self) -> Mask:
+        """The beats, sound or not, from a little below diastolic to a little above systolic."""
+        return self.envelope.spans(self.beats.cuff_mmhg, _CORE_SHARE, _CORE_SHARE)
+
+    @cached_property
+    def whole_pulses(self) -> tuple[Floats, list[Floats]]:
+        """The cuff pressure and contour of each sound beat that ends as cleanly as it began."""
+        upstrokes_mmhg = self.beats.amplitude_mmhg
+        pulses = {
+            beat: pulse
+            for beat in np.flatnonzero(self.sound[:-1]).tolist()
+            if len(pulse := self.pulse_mmhg(beat)) >= _SHORTEST_PULSE
+            and _LEAST_OF_UPSTROKE < np.ptp(pulse) / upstrokes_mmhg[beat] < _MOST_OF_UPSTROKE
+        }
+        return self.beats.cuff_mmhg[list(pulses)], list(pulses.values())
 
     def pulse_mmhg(self, beat: int) -> Floats:
         """One pulse from its foot to the next, with the line between the feet taken out."""
@@ -80,3 +89,8 @@ class Oscillogram:
         pulse = self.unstepped.mmhg[start : start + length + 1]
         slope = (pulse[-1] - pulse[0]) / max(len(pulse) - 1, 1)
         return np.asarray(pulse - (pulse[0] + slope * np.arange(len(pulse))))
+
+
+def oscillogram_of(sweep: Sweep) -> Oscillogram | None:
+    unstepped = unstep(sweep)
+    return Oscillogram.of(sweep, unstepped, find_beats(sweep, unstepped))

@@ -9,14 +9,11 @@ from functools import cached_property
 from statistics import median
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d
 
 from firmware.recording import Floats
-from firmware.signal.conditioning import GRID_HZ, samples
+from firmware.signal.conditioning import GRID_HZ, Indices, samples
 from firmware.signal.oscillogram import Oscillogram
-from firmware.signal.outliers import misshapen
-from firmware.signal.slopes import Indices
 from firmware.signal.steps import Unstepped
 
 _CLEAR_SHARE = 0.3  # of the envelope's height; smaller pulses are too easily missed
@@ -25,30 +22,26 @@ _LATEST_ECHO = samples(0.42)  # a dicrotic wave follows its upstroke sooner than
 _STEEPEST_ECHO = 0.7
 _PATTERN_SHARE = 0.3  # weak beats for each full one; fewer, in a steady pulse, are stray bumps
 _STEP_REACH = samples(0.5)  # around a step, an upstroke may be only the stump of one
-_HIDING_INTERVALS = 2.0  # times the median
 _OVER_NOISE = 4.0  # in SDs; the steepest of a second's noise is about 3
 _HARMLESS_NOISE_SHARE, _BLUR_S_OF_NOISE = 0.03, 1.0  # as a share of the largest pulse
 
 # Changes from one interval to the next, as shares of the mean.
-_LEAST_COUNTED = 0.88  # of the usual interval; any less, and steps have hidden early beats
-_JUMP = 0.25
+_JUMP = 0.25  # chosen, like the next two, on the VitalDB Arrhythmia Database
 _JUMPS_SHARE = 0.12  # of all the changes; one ectopic beat makes three
 _RESTLESS_CHANGE = 0.09  # the median; a steady pulse gives 0.03, and fibrillation 0.13 to 0.3
 
 
 @dataclass(frozen=True, eq=False)
-class Rhythm:
+class PulseTiming:
     intervals_s: Floats
     """Between neighbouring clear beats, in order. There is at least one."""
     usual_s: float
     """The median while the pressures were read."""
     blur_s: float = 0.0
     """How much of a change in the interval noise and slow sampling could account for."""
-    counted_s: float | None = None
-    """The mean interval from a count of the upstrokes, where steps leave few intervals whole."""
 
     @classmethod
-    def of(cls, oscillogram: Oscillogram) -> "Rhythm":
+    def of(cls, oscillogram: Oscillogram) -> "PulseTiming":
         beats, envelope, unstepped = oscillogram.beats, oscillogram.envelope, oscillogram.unstepped
         noise_floor_mmhg = _OVER_NOISE * unstepped.noise_mmhg
         least_mmhg = max(_CLEAR_SHARE * envelope.height_mmhg, 2 * noise_floor_mmhg)
@@ -59,20 +52,18 @@ class Rhythm:
         upstrokes = np.rint((beats.time_s - oscillogram.sweep.start_s) * GRID_HZ).astype(np.intp)
         first, *_, last = np.flatnonzero(clear).tolist()
         full = upstrokes[first : last + 1][~beats.blanked[first : last + 1]]
-        spoiled = upstrokes[(~clear | misshapen(beats) | oscillogram.jolted) & ~beats.blanked]
+        spoiled = upstrokes[(~clear | beats.misshapen | oscillogram.jolted) & ~beats.blanked]
         blur_s = _blur_s(oscillogram)
-        hump = upstrokes[clear & oscillogram.core]
-        usual_s = median(_intervals_s(oscillogram, hump, spoiled).tolist())
-        weak, counted_s = _weak_beats(full, unstepped, noise_floor_mmhg), None
+        core = upstrokes[clear & oscillogram.core]
+        usual_s = median(_intervals_s(oscillogram, core, spoiled).tolist())
+        weak = _weak_beats(full, unstepped, noise_floor_mmhg)
         if unstepped.steps:
-            blanked = unstepped.blanked
-            counted_s = _counted_s(np.union1d(full, weak[~blanked[weak]]), blanked)
-            weak = weak[~maximum_filter1d(blanked, _STEP_REACH)[weak]]
-        plain = cls(_intervals_s(oscillogram, full, spoiled), usual_s, blur_s, counted_s)
+            weak = weak[~maximum_filter1d(unstepped.blanked, _STEP_REACH)[weak]]
+        plain = cls(_intervals_s(oscillogram, full, spoiled), usual_s, blur_s)
         if len(weak) < (1 if plain.irregular else max(2, _PATTERN_SHARE * len(full))):
             return plain
         intervals_s = _intervals_s(oscillogram, np.union1d(full, weak), spoiled)
-        return cls(intervals_s, median(intervals_s.tolist()), blur_s, counted_s)
+        return cls(intervals_s, median(intervals_s.tolist()), blur_s)
 
     @property
     def changes(self) -> Floats:
@@ -84,23 +75,12 @@ class Rhythm:
         changes = (self.changes - self.blur_s / self.intervals_s.mean()).tolist()
         restless = len(changes) >= 3 and median(changes) > _RESTLESS_CHANGE
         jumps = sum(change > _JUMP for change in changes)
-        uncounted = self.counted_s is not None and self.counted_s < _LEAST_COUNTED * self.usual_s
-        return restless or uncounted or jumps >= max(2, _JUMPS_SHARE * len(changes))
+        return restless or jumps >= max(2, _JUMPS_SHARE * len(changes))
 
     @property
     def rate_bpm(self) -> float:
         """The usual interval shrugs off a missed beat, but only the mean suits an uneven pulse."""
-        if not self.irregular:
-            return 60 / self.usual_s
-        return 60 / (self.counted_s or float(self.intervals_s.mean()))
-
-
-def _counted_s(upstrokes: Indices, blanked: NDArray[np.bool_]) -> float:
-    """The mean interval. A very long one that spans a step is two, whose upstroke the step hid."""
-    intervals_s = np.diff(upstrokes) / GRID_HZ
-    stepped = np.diff(blanked.cumsum()[upstrokes]) > 0
-    hidden = stepped & (intervals_s > _HIDING_INTERVALS * np.median(intervals_s))
-    return float(intervals_s.sum() / (len(intervals_s) + np.count_nonzero(hidden)))
+        return 60 / (float(self.intervals_s.mean()) if self.irregular else self.usual_s)
 
 
 def _blur_s(oscillogram: Oscillogram) -> float:

@@ -2,14 +2,16 @@
 
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
+from scipy.ndimage import label, median_filter
 
-from firmware.recording import Floats
-from firmware.signal.conditioning import GRID_HZ, Conditioned, samples
+from firmware.recording import Floats, Recording
+from firmware.signal.conditioning import GRID_HZ, MIN_CUFF_MMHG, Conditioned, Conditioner, samples
 
+SHORTEST_SWEEP_S = 4.0  # four or five beats
 MAX_SWEEP_S = 300.0  # older samples are let go, which bounds both memory and work
 
 _BLOCK = samples(0.2)
@@ -22,6 +24,11 @@ _VENTING_SHARE = 0.03  # lost in each of them, which tells a vent from one large
 _DIP_MMHG = 5.0  # a sudden fall of this much may be only the hose's, while the valve is open
 _DIP_BLOCKS = 3
 _SETTLE = samples(1.0)  # after a turn or a rush, before the pulses are clean
+
+# Between two measurements the cuff is empty.
+_EVERY = samples(0.1)
+_GLITCH_POINTS = 7  # a sensor that drops out for 0.3 s has not emptied the cuff
+_INFLATED_MMHG = 50.0  # below any systolic pressure
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -47,16 +54,19 @@ class Sweep:
 def sweeps_in(signal: Conditioned) -> list[Sweep]:
     """All those of a whole signal, in order of time."""
     finder = SweepFinder()
-    finder.origin_s = signal.origin_s
-    finished = finder.feed(signal.mmhg)
+    finished = finder.follow(signal)
     return [*finished, last] if (last := finder.current()) else finished
 
 
 class SweepFinder:
-    """Follows the level of the signal, block by block, and cuts it at turns, rushes and vents."""
+    """Follows the level of the signal, block by block, and cuts it at turns, rushes and vents.
+
+    It takes samples in chunks of any size, and finds the same sweeps.
+    """
 
     def __init__(self) -> None:
-        self.origin_s = 0.0
+        self._conditioner = Conditioner()
+        self._origin_s = 0.0
         self._signal: Floats = np.empty(0)
         self._signal_start = 0  # positions count grid samples from the origin
         self._position = 0
@@ -64,13 +74,16 @@ class SweepFinder:
         self._in_a_dip = False
         self._restart(0)
 
-    def feed(self, cuff_mmhg: Floats) -> list[Sweep]:
-        """Take conditioned samples, and give the sweeps that they finish."""
-        self._signal = np.concatenate((self._signal, cuff_mmhg))
+    def feed(self, time_s: Floats, cuff_mmhg: Floats) -> list[Sweep]:
+        """Take raw samples, and give the sweeps that they finish."""
+        return self.follow(self._conditioner.feed(time_s, cuff_mmhg))
+
+    def follow(self, chunk: Conditioned) -> list[Sweep]:
+        self._origin_s, self._signal = chunk.origin_s, np.concatenate((self._signal, chunk.mmhg))
         unread = self._signal[self._position - self._signal_start :]
         blocks = unread[: len(unread) // _BLOCK * _BLOCK].reshape(-1, _BLOCK)
         levels = (blocks.sum(axis=1) / _BLOCK).tolist()
-        ended = [self._follow(level) for level in self._without_dips(levels)]
+        ended = [self._step(level) for level in self._without_dips(levels)]
         self._signal = self._signal[self._start - self._signal_start :]
         self._signal_start = self._start
         return [sweep for sweep in ended if sweep]
@@ -99,7 +112,7 @@ class SweepFinder:
         self._low = np.inf, start  # level and position
         self._high = -np.inf, start
 
-    def _follow(self, level: float) -> Sweep | None:
+    def _step(self, level: float) -> Sweep | None:
         position, self._position = self._position, self._position + _BLOCK
         self._start = max(self._start, position - samples(MAX_SWEEP_S))
         self._levels.append(level)
@@ -142,4 +155,27 @@ class SweepFinder:
         if self._rising is None or end - start < _SETTLE:
             return None
         signal = self._signal[start - self._signal_start : end - self._signal_start]
-        return Sweep(self.origin_s + start / GRID_HZ, signal, self._rising)
+        return Sweep(self._origin_s + start / GRID_HZ, signal, self._rising)
+
+
+def measurements(recording: Recording) -> list[tuple[Recording, Conditioned]]:
+    """The recording in parts, in order of time, each with its signal. There is always one."""
+    signal = Conditioned.of(recording.time_s, recording.cuff_mmhg)
+    level_mmhg = median_filter(signal.mmhg[::_EVERY], _GLITCH_POINTS)
+    filling, _ = label(level_mmhg > MIN_CUFF_MMHG)
+    inflated_points = np.bincount(filling[level_mmhg > _INFLATED_MMHG])
+    fillings = np.flatnonzero(inflated_points * _EVERY >= samples(SHORTEST_SWEEP_S))
+    spans = [np.flatnonzero(filling == number) for number in fillings]
+    if len(spans) < 2:
+        return [(recording, signal)]
+    middles = np.array([(before[-1] + after[0]) / 2 for before, after in pairwise(spans)])
+    cuts = recording.time_s.searchsorted(recording.time_s[0] + middles * _EVERY / GRID_HZ)
+    parts = [_part(recording, slice(*ends)) for ends in pairwise([0, *cuts, len(recording.time_s)])]
+    return [(part, Conditioned.of(part.time_s, part.cuff_mmhg)) for part in parts]
+
+
+def _part(recording: Recording, rows: slice) -> Recording:
+    ecg = None if recording.ecg is None else recording.ecg[rows]
+    return replace(
+        recording, time_s=recording.time_s[rows], cuff_mmhg=recording.cuff_mmhg[rows], ecg=ecg
+    )

@@ -1,7 +1,13 @@
 """What training found, as tables."""
 
 from cuffware.cli.terminal.text import say, warn
-from cuffware.training.recorded import FEWEST_RECORDINGS, FEWEST_SUBJECTS, Errors, Phase, Training
+from cuffware.training.recorded import (
+    FEWEST_RECORDINGS,
+    FEWEST_SUBJECTS,
+    Agreements,
+    Phase,
+    Training,
+)
 
 _ROW = "{:<14}{:>12}{:>9}{:>12}{:>9}"
 
@@ -33,7 +39,7 @@ def _say_phase(phase: Phase) -> None:
         say("Fitting did not help the average subject, so the shipped values are kept.")
 
 
-def _cells(errors: Errors) -> tuple[str, str]:
+def _cells(errors: Agreements) -> tuple[str, str]:
     sbp, dbp = errors.sbp, errors.dbp
     if not (sbp and dbp and sbp.pairs):
         return "-", "100%"

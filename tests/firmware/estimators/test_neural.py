@@ -3,9 +3,8 @@ import pytest
 
 from firmware.analysis import Method, analyze
 from firmware.estimators import neural
-from firmware.estimators.features import features
-from firmware.estimators.gaussians import two_gaussians
 from firmware.estimators.model import shipped_model
+from firmware.estimators.neural import features, two_gaussians
 from firmware.mode import Mode
 from firmware.recording import Recording
 from sim.population import random_patient
@@ -38,7 +37,7 @@ def test_it_refuses_pulses_unlike_its_training_set():
 
 def test_a_usual_arm_is_well_inside_the_training_set():
     network = shipped_model().deflation.network
-    assert network.strangeness(features(oscillogram()).inputs) < network.strangest / 2
+    assert network.novelty(features(oscillogram()).inputs) < network.strangest / 2
 
 
 def test_the_papers_network_has_the_papers_layers():

@@ -7,9 +7,8 @@ import pytest
 from firmware.analysis import Method, analyze
 from firmware.estimators import harmonic, morphology
 from firmware.estimators.estimate import Estimate
-from firmware.signal.baselines import Baseline, oscillations_mmhg
+from firmware.estimators.harmonic import Baseline, Repair, oscillations_mmhg, outlying, repaired
 from firmware.signal.ecg import NO_ECG
-from firmware.signal.repair import Repair, outlying, repaired
 from tests import synthetic
 from tests.firmware.estimators.measured import oscillogram, swept
 

@@ -2,16 +2,13 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.signal import welch
 
 import cuffware
 from firmware.analysis import Method, analyze
 from firmware.estimators.maa import DEFLATION_RATIOS, INFLATION_RATIOS
 from firmware.recording import Recording
-from firmware.signal.causes import _spectrum
-from firmware.signal.chain import SignalChain
-from firmware.signal.conditioning import GRID_HZ, Conditioned, trailing
-from firmware.signal.sweep import MAX_SWEEP_S, sweeps_in
+from firmware.signal.conditioning import GRID_HZ, Conditioned
+from firmware.signal.sweep import MAX_SWEEP_S, SweepFinder, sweeps_in
 from tests import synthetic
 from tests.synthetic import plus, sweep, where_the_envelope_is
 
@@ -200,21 +197,12 @@ def sweeps_at_once(recording):
 
 
 def sweeps_in_chunks(recording, sizes):
-    chain = SignalChain()
+    chain = SweepFinder()
     cuts = np.resize(sizes, len(recording.time_s)).cumsum()
     cuts = cuts[cuts < len(recording.time_s)]
     chunks = zip(np.split(recording.time_s, cuts), np.split(recording.cuff_mmhg, cuts), strict=True)
     finished = [sweep for chunk in chunks for sweep in chain.feed(*chunk)]
     return described([*finished, chain.current()])
-
-
-@pytest.mark.parametrize("length", [150, 399, 400, 2345])
-def test_the_spectrum_is_scipys_but_for_its_scale(length):
-    signal = trailing(np.random.default_rng(length).normal(size=length), 0.1)
-    hz, power = _spectrum(signal)
-    their_hz, theirs = welch(signal, GRID_HZ, nperseg=min(length, 400))
-    assert hz == pytest.approx(their_hz)
-    assert power[:-1] / power.max() == pytest.approx(theirs[:-1] / theirs.max())
 
 
 @settings(max_examples=20)
@@ -230,7 +218,7 @@ def test_so_does_one_sample_at_a_time(whole_cycle):
 
 
 def test_an_endless_sweep_keeps_a_bounded_past():
-    chain = SignalChain()
+    chain = SweepFinder()
     for time_s in np.split(np.arange(0, 1000, 0.01), 100):
         chain.feed(time_s, 250 - 0.2 * time_s)
     assert 0.9 * MAX_SWEEP_S < len(chain.current().cuff_mmhg) / GRID_HZ <= MAX_SWEEP_S
