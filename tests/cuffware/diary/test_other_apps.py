@@ -309,6 +309,7 @@ def test_apple_health_that_is_unsound_is_refused(content, words, capsys):
     assert words in capsys.readouterr().err
 
 
+@pytest.mark.long
 def test_apple_health_keeps_nothing_of_its_other_records():
     def peak_bytes(count):
         others = "".join(record("HeartRate", 70, source=number) for number in range(count))

@@ -106,6 +106,7 @@ PIECES = [
 
 @settings(max_examples=150)
 @given(st.lists(st.sampled_from([*PIECES, *',,,\n\n\n; \t"#-']), max_size=40).map("".join))
+@pytest.mark.long
 def test_any_text_is_read_soundly_or_refused(tmp_path_factory, text):
     path = saved(tmp_path_factory.getbasetemp(), text)
     with suppress(InputError):
