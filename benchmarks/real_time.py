@@ -11,9 +11,9 @@ from multiprocessing.connection import Connection
 from benchmarks.memory import family_mb
 from cuffware.appliance.assembly import assemble
 from cuffware.appliance.server import FinishedCycle, Server
-from cuffware.cuff.backend import Backend
+from cuffware.cuff.backend import Backend, Scene
 from cuffware.cuff.monitor import Monitor
-from cuffware.diary import keep
+from cuffware.diary.backlog import Backlog
 from firmware.control.sampler import Sampler, Timing
 from hal.board import load_board
 from hal.faces import Panel
@@ -99,16 +99,16 @@ def _most_mb(pid: int, work: list[Future]) -> tuple[float, float]:
 
 def _serve(parent: Connection) -> None:
     board = load_board("sim").model_copy(update={"panel": Panel()})
-    world = World(board, Patient(), seed=1)
+    world, backlog = World(board, Patient(), seed=1), Backlog()
 
     def publish(finished: FinishedCycle) -> None:
-        keep(finished.result, finished.user)
+        backlog.keep(finished.result, finished.user)
         assert finished.result.trusted
         parent.send((finished.result.timing, finished.result.duration_s))
 
     with open_rig(board, world) as rig, ExitStack() as held:
         monitor = Monitor(Backend(replace(rig, clock=_WallClock(world)), world, 1))
         server = Server(monitor, publish, print)
-        made = assemble(server, held, port="pty", web="127.0.0.1:0", stores=True)
+        made = assemble(server, held, Scene(), port="pty", web="127.0.0.1:0", backlog=backlog)
         parent.send(made.addresses[-1])
         server.run(made.front_ends)

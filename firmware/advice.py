@@ -11,6 +11,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from firmware.doubts import Doubt, Reason
+from firmware.endings import TRAPS_AIR, Cause, StopReason
 
 HOME_MMHG = 135, 85  # hypertension, for a mean at home (ESC 2024, NICE)
 VERY_HIGH_MMHG = 180, 110  # needs prompt attention (ESC 2024)
@@ -90,7 +91,9 @@ def on_numbers(sbp: float, dbp: float, *, trusted: bool, doubt_codes: Sequence[s
 
 
 def on_no_reading(code: str | None, reason: str) -> Advice:
-    """A stop's own `reason` is for the wearer already. With no code, nothing is known of it."""
+    """A stop's own `reason` is plain enough. With no code, nothing is known of it."""
+    if code == StopReason.HOST_LOST:
+        return Advice((_LINK_LOST,))
     if code is not None and code not in list(Reason):
         return Advice((Point("No reading", Tone.PLAIN, (reason,), reason),))
     remedy = _REMEDIES.get(code or "", _UNCLEAR)
@@ -98,10 +101,10 @@ def on_no_reading(code: str | None, reason: str) -> Advice:
     return Advice((Point("No reading", Tone.CAUTION, sentences, f"{remedy.brief} Try again."),))
 
 
-def on_fault(trip: str | None, *, air_trapped: bool) -> Advice:
-    if air_trapped:
+def on_fault(cause: str | None) -> Advice:
+    if cause in TRAPS_AIR:
         return Advice((_TRAPPED,))
-    return Advice((_NOT_FILLED if trip in _TRIPS_OF_A_LOOSE_CUFF else _FAULT,))
+    return Advice((_NOT_FILLED if cause in (Cause.CUFF_OFF, Cause.LEAK) else _FAULT,))
 
 
 def _reaches(shown: tuple[int, int], limits: tuple[int, int]) -> bool:
@@ -189,7 +192,7 @@ _IRREGULAR = Point(
         "Your pulse was irregular, which makes one reading less exact. It still counts in your "
         f"averages. {_TELL_A_DOCTOR}",
     ),
-    "It counts in your average. Irregular again and again? Tell a doctor.",
+    "Irregular pulse. The reading still counts. If it is often irregular, tell a doctor.",
 )
 _ALSO_IRREGULAR = Point(
     "Irregular pulse", Tone.CAUTION, (f"Your pulse also seemed irregular. {_TELL_A_DOCTOR}",)
@@ -199,6 +202,15 @@ OFTEN_IRREGULAR = (
 )
 """For whoever has several readings to look at."""
 
+_LINK_LOST = Point(
+    "No reading",
+    Tone.PLAIN,
+    (
+        "The cuff stopped because it lost touch with the phone or computer that started it.",
+        "Keep that awake until the cuff has finished, and measure again.",
+    ),
+    "The cuff lost touch with your phone. Keep it awake, and measure again.",
+)
 _TRAPPED = Point(
     "Take the cuff off",
     Tone.URGENT,
@@ -227,7 +239,6 @@ _FAULT = Point(
     ),
     "Cuff tight? Take it off. Have this monitor checked.",
 )
-_TRIPS_OF_A_LOOSE_CUFF = "no-rise", "loss"
 
 
 class _Remedy(NamedTuple):

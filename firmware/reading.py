@@ -9,7 +9,6 @@ import numpy as np
 
 from firmware.advice import Advice, on_fault, on_no_reading, on_numbers
 from firmware.doubts import released_doubt_codes
-from firmware.endings import TRAPS_AIR
 from firmware.estimators.compliance import Compliance
 from firmware.estimators.estimate import Estimate
 from firmware.estimators.morphology import Shape
@@ -111,9 +110,8 @@ def advise(reading: Reading) -> Advice:
     if reading.sbp is not None and reading.dbp is not None:
         codes = doubt_codes_of(reading)
         return on_numbers(reading.sbp, reading.dbp, trusted=reading.trusted, doubt_codes=codes)
-    if reading.status is Status.FAULT:  # Only a Measurement knows which.
-        trapped = reading.reason_code in TRAPS_AIR
-        return on_fault(getattr(reading, "trip", None), air_trapped=trapped)
+    if reading.status is Status.FAULT:
+        return on_fault(reading.reason_code)
     return on_no_reading(reading.reason_code, reading.reason or "")
 
 

@@ -9,6 +9,9 @@ from cuffware.appliance.page.listener import Listener
 from cuffware.appliance.screens import Screens
 from cuffware.appliance.serial_line import SerialLine
 from cuffware.appliance.server import FrontEnd, Server
+from cuffware.appliance.storage import Storage
+from cuffware.cuff.backend import Scene
+from cuffware.diary.backlog import Backlog
 from firmware.link.port import PTY, Port
 from hal.board import DEFAULT_BAUD
 from hal.errors import HardwareError
@@ -22,7 +25,13 @@ class Assembly:
 
 
 def assemble(
-    server: Server, held: ExitStack, *, port: str | None, web: str | None, stores: bool
+    server: Server,
+    held: ExitStack,
+    scene: Scene,
+    *,
+    port: str | None,
+    web: str | None,
+    backlog: Backlog | None,
 ) -> Assembly:
     """What an option names must open. What the board names is retried until it does."""
     board, made = server.monitor.board, Assembly([], [])
@@ -45,5 +54,7 @@ def assemble(
         settings = json.dumps({**dict(board.panel), "simulated": server.monitor.world is not None})
         panel = held.enter_context(closing(Child("panel", lambda: ([settings], []), server.warn)))
     if page or panel:
-        made.front_ends.append(Screens(server, page, panel, stores=stores))
+        made.front_ends.append(Screens(server, page, panel, backlog, scene))
+    if backlog:
+        made.front_ends.append(held.enter_context(closing(Storage(server, backlog))))
     return made

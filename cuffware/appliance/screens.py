@@ -11,6 +11,8 @@ from cuffware.appliance.reporter import Reporter
 from cuffware.appliance.server import Server
 from cuffware.appliance.simulator_bench import SimulatorBench
 from cuffware.appliance.status import PAGE
+from cuffware.cuff.backend import Scene
+from cuffware.diary.backlog import Backlog
 from cuffware.errors import InputError
 from firmware.control.cycle import Frame
 from firmware.endings import StopReason
@@ -22,13 +24,18 @@ _STATUS_EVERY_S = 0.1
 
 class Screens:
     def __init__(
-        self, server: Server, page: Child | None, panel: Child | None, *, stores: bool
+        self,
+        server: Server,
+        page: Child | None,
+        panel: Child | None,
+        backlog: Backlog | None,
+        scene: Scene,
     ) -> None:
         self._server, self._page = server, page
         self._children = [child for child in (page, panel) if child]
-        self._reporter = Reporter(server, stores=stores)
+        self._reporter = Reporter(server, backlog)
         world = server.monitor.world
-        self._bench = SimulatorBench(server.monitor, world) if world and page else None
+        self._bench = SimulatorBench(server.monitor, world, scene) if world and page else None
         self._told_s = -math.inf
         self._starts = count()
 

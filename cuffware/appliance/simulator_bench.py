@@ -1,30 +1,41 @@
 """The page's bench: hands that reach into a simulated world, and eyes that see its truth."""
 
 from itertools import count
+from pathlib import Path
 from typing import Any
 
 from cuffware.appliance.commands import BenchAction, BenchChoice
+from cuffware.cuff.backend import Scene
 from cuffware.cuff.monitor import Monitor
 from cuffware.errors import InputError
 from cuffware.options import choice, parse_patient, parse_rig
-from sim.faults import Fault, Injection
+from cuffware.options.patient import name_at_rate
+from sim.faults import NEEDS_A_GUARD, Fault, Injection
 from sim.parts import RIGS
 from sim.population import POPULATIONS, PRESETS
 from sim.world import World
 
 _SHORTEST_PRESS_S = 0.1  # any shorter could pass for a bounce
 _FAULT_DELAY_S = 7.0  # into a cycle, by when the cuff is tight
+_PASSING = Fault.LOOP_STALL, Fault.MOTION
 
 
 class SimulatorBench:
     """Patients and rigs go by name, so that no page can have a file opened."""
 
-    def __init__(self, monitor: Monitor, world: World) -> None:
-        self.choices: dict[str, list[str]] = {
+    def __init__(self, monitor: Monitor, world: World, scene: Scene) -> None:
+        guarded = monitor.identity().guard
+        self.choices: dict[str, Any] = {
             "patient": [*PRESETS, *POPULATIONS],
             "rig": [*RIGS, "random"],
             "fault": list(Fault),
+            # The faults that this board cannot see, each with a board that can.
+            "unseen": {} if guarded else dict.fromkeys(sorted(NEEDS_A_GUARD), "pi-guarded"),
         }
+        patient = _brief(scene.patient or "normal")
+        if scene.heart_rate:
+            patient = name_at_rate(patient, scene.heart_rate)
+        self._in_use = {"patient": patient, "rig": _brief(scene.rig or "default")}
         self._monitor, self._world = monitor, world
         self._sound_plumbing = world.air.plumbing
         self._seeds = count(1)
@@ -51,12 +62,12 @@ class SimulatorBench:
                 patient = parse_patient(command.name, None, next(self._seeds))
                 self._monitor.refit(patient)
                 self._world.fit(patient)
+                self._in_use["patient"] = command.name.strip()
             case BenchChoice():
-                name = choice("rig", command.name, self.choices["rig"])
-                self._sound_plumbing = parse_rig(name, next(self._seeds)).plumbing()
-                self._mend()
+                self._change_rig(choice("rig", command.name, self.choices["rig"]))
             case BenchAction():
-                self._mend()
+                self._waiting.clear()
+                self._world.mend(self._sound_plumbing)
 
     def let_go(self, page: int | None = None) -> None:
         """Take one page's finger off the button, or everyone's."""
@@ -73,6 +84,7 @@ class SimulatorBench:
     def seen(self) -> dict[str, Any]:
         world, truth = self._world, self._world.truth()
         return {
+            **self._in_use,
             "sbp": truth.sbp and round(truth.sbp),
             "dbp": truth.dbp and round(truth.dbp),
             "heart_rate": truth.heart_rate and round(truth.heart_rate),
@@ -87,6 +99,16 @@ class SimulatorBench:
             "faults_to_come": list(self._waiting),
         }
 
-    def _mend(self) -> None:
-        self._waiting.clear()
+    def _change_rig(self, name: str) -> None:
+        """Its faults stay, but for those that have passed."""
+        self._sound_plumbing = parse_rig(name, next(self._seeds)).plumbing()
+        self._in_use["rig"] = name
+        lasting = [fault for fault in self._world.faults if fault not in _PASSING]
         self._world.mend(self._sound_plumbing)
+        self._world.schedule(Injection(0.0, fault) for fault in lasting)
+
+
+def _brief(name: object) -> str:
+    """A file's folder is not the page's business."""
+    path = Path(str(name))
+    return path.name if path.is_file() else str(name)

@@ -13,22 +13,26 @@ HEARD = b"\n"
 """The answer to each status, from which the firmware knows that its reader has not hung."""
 
 
-class ShownResult(TypedDict):
+class ShownAdvice(TypedDict):
+    verdict: str
+    tone: str
+    advice: list[str]
+    brief: list[str]
+    """The same, in screenfuls for the panel."""
+
+
+class ShownResult(ShownAdvice):
     """A measurement's result, and the words for it."""
 
     cycle: int
+    uuid: str
     user: str
-    taken_at: str
+    by_button: bool
     sbp: float | None
     dbp: float | None
     heart_rate: float | None
     trusted: bool
-    heading: str
-    tone: str
     marks: list[str]
-    advice: list[str]
-    brief: list[str]
-    """The advice, in screenfuls for the panel."""
     details: list[str]
     simulated: bool
     truth: str | None
@@ -46,6 +50,9 @@ class CuffStatus(TypedDict, total=False):
     usual_user: str
     stores: bool
     """Whether readings go in the diary."""
+    unstored: str | None
+    """Why one has not gone in yet."""
+    has_panel: bool
     state: str
     busy: bool
     cuff_mmhg: float | None
@@ -56,8 +63,15 @@ class CuffStatus(TypedDict, total=False):
     waiting: str | None
     """Why a cycle that was asked for has not begun."""
     locked_out: str | None
+    wait_s: int
+    """What is left of the wait after a stop. A press of the button begins it again."""
     fault: str | None
+    fault_advice: ShownAdvice | None
+    fault_unread: bool
+    """Nobody has acknowledged it, on any page or with the button."""
     latched: bool
+    clearing: str | None
+    """How the button clears the latch, or why it cannot yet."""
     take_off: bool
     """Air cannot get out of the cuff."""
     alarm: bool
@@ -67,7 +81,9 @@ class CuffStatus(TypedDict, total=False):
     """Seconds and mmHg, since the status before."""
     pulses: Pulses | None
     result: ShownResult | None
-    choices: dict[str, list[str]]
+    result_age_s: int
+    """Not its date, for the clock may not be set."""
+    choices: dict[str, Any]
     """What a simulation's bench offers. Absent on real hardware, as is `world`."""
     world: dict[str, Any]
 

@@ -10,7 +10,8 @@ from cuffware.cuff.device import Device, Watch
 from cuffware.cuff.monitor import Monitor
 from cuffware.cuff.patients import Who
 from cuffware.cuff.rereading import stand_in
-from cuffware.diary import keep, parse_user
+from cuffware.diary import parse_user
+from cuffware.diary.backlog import Backlog
 from cuffware.errors import InputError, checks_types, no_effect
 from cuffware.options import start_request
 from cuffware.options.methods import NameOrFunction, say_if_height_is_unused
@@ -74,10 +75,12 @@ def say_what_was_unused(request: Start, *, simulated: bool, store: bool) -> None
         no_effect("--every", "it spaces the readings of a series, so add --repeat")
 
 
-def keep_if_due(measurement: Measurement, user: str | None, *, store: bool) -> str | None:
+def keep_if_due(
+    measurement: Measurement, user: str | None, *, store: bool, backlog: Backlog | None = None
+) -> str | None:
     """The diary gets every real reading, and a simulated one on request. Says if that failed."""
     due = measurement.states and (store or not measurement.simulated)  # no states: never started
-    return keep(measurement, user) if due else None
+    return (backlog or Backlog()).keep(measurement, user) if due else None
 
 
 @contextmanager

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from enum import StrEnum
 from statistics import fmean
 
@@ -76,17 +76,20 @@ def average(readings: Iterable[Entry], period: str, user: str, simulated: bool) 
     )
 
 
+def sitting_at(moment: datetime) -> tuple[date, str]:
+    """The day, and the part of it. Bedtime belongs to that day's evening, even after midnight."""
+    day = (moment - timedelta(hours=_MORNING_H)).date()
+    if _MORNING_H <= moment.hour < _AFTERNOON_H:
+        return day, "morning"
+    return day, "afternoon" if _AFTERNOON_H <= moment.hour < _EVENING_H else "evening"
+
+
 def part_of_day(entry: Entry) -> str | None:
-    if entry.clock_unset:
-        return None
-    if _MORNING_H <= (hour := entry.taken_at.hour) < _AFTERNOON_H:
-        return "morning"
-    return "afternoon" if _AFTERNOON_H <= hour < _EVENING_H else "evening"
+    return None if entry.clock_unset else sitting_at(entry.taken_at)[1]
 
 
 def day_of(entry: Entry) -> date:
-    """A reading at bedtime belongs to that day, even after midnight."""
-    return (entry.taken_at - timedelta(hours=_MORNING_H)).date()
+    return sitting_at(entry.taken_at)[0]
 
 
 def monday_of(entry: Entry) -> date:

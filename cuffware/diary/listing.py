@@ -81,7 +81,7 @@ def week_verdict(overall: Average) -> str:
         )
     sbp, dbp, _ = whole_numbers(overall)
     return (
-        f"The week's mean is {sbp}/{dbp} mmHg, which is {VERDICTS[overall.verdict]} "
+        f"The week's average is {sbp}/{dbp} mmHg, which is {VERDICTS[overall.verdict]} "
         f"the home threshold of {THRESHOLD}."
     )
 

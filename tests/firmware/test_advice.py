@@ -12,8 +12,8 @@ from cuffware.cli import run
 from cuffware.results import as_json, from_json
 from firmware.advice import Tone, on_fault, on_no_reading, on_numbers
 from firmware.doubts import Doubt, Reason
+from firmware.endings import TRAPS_AIR, Cause, StopReason
 from firmware.reading import Reading, Status
-from firmware.safety.trip import Trip
 
 DOUBTS = [(), *combinations(Doubt, 1), *combinations(Doubt, 2), ("from-a-later-device",)]
 FOR_AN_ENGINEER = re.compile(
@@ -66,7 +66,7 @@ def test_only_numbers_that_count_are_compared_with_the_threshold():
 def test_the_wearer_is_told_nothing_that_only_an_engineer_can_do():
     every = [on(120, 80, *doubts) for doubts in DOUBTS]
     every += [on_no_reading(code, "Inflate the cuff further.") for code in (None, *Reason)]
-    every += [on_fault(trip, air_trapped=trapped) for trip in Trip for trapped in (True, False)]
+    every += map(on_fault, Cause)
     for advice in every:
         assert not FOR_AN_ENGINEER.search(" ".join(advice.sentences + advice.brief))
         assert len(set(advice.sentences)) == len(advice.sentences) > 0
@@ -77,10 +77,14 @@ def test_pulses_that_never_fade_may_be_a_very_high_pressure():
     assert "keep still" in on_no_reading(Reason.MOTION, "").sentences[0]
 
 
-@pytest.mark.parametrize("trip", [None, *Trip])
-def test_every_fault_says_when_to_take_the_cuff_off(trip):
-    assert "still tight, take the cuff off" in on_fault(trip, air_trapped=False).sentences[0]
-    assert on_fault(trip, air_trapped=True).sentences[0].startswith("Take the cuff off now")
+@pytest.mark.parametrize("cause", [None, *Cause])
+def test_every_fault_says_when_to_take_the_cuff_off(cause):
+    words = "^Take the cuff off now" if cause in TRAPS_AIR else "still tight, take the cuff off"
+    assert re.search(words, on_fault(cause).sentences[0])
+
+
+def test_a_stop_is_told_as_it_is():
+    assert on_no_reading(StopReason.BUTTON, "Stopped.").sentences == ["Stopped."]
 
 
 def test_a_file_that_cannot_be_read_has_no_wearer_to_advise():

@@ -33,7 +33,7 @@ async def serve(listening: socket.socket, host: str) -> None:
         proxy_headers=False,
         server_header=False,
     )
-    jobs = uvicorn.Server(config).serve([listening]), live.follow(reader)
+    jobs = uvicorn.Server(config).serve([listening]), live.follow(reader), live.watch_diary()
     tasks = list(map(asyncio.ensure_future, jobs))
     done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
     done.pop().result()

@@ -13,6 +13,7 @@ from starlette.staticfiles import StaticFiles
 
 from cuffware.appliance import pairings
 from cuffware.appliance.page import diary_routes as diary
+from cuffware.appliance.page import week_routes as week
 from cuffware.appliance.page.access import STOP
 from cuffware.appliance.page.live import LiveLink
 from cuffware.errors import InputError
@@ -33,12 +34,17 @@ def routes(live: LiveLink) -> Starlette:
         live.stop()
         return JSONResponse(None)
 
+    def offer_code(_: _Nothing) -> dict[str, bool]:
+        """To the panel, and not to whoever asked."""
+        pairings.offer_code(in_person=False)
+        return {"has_panel": live.has_panel}
+
     return Starlette(
         routes=[
             WebSocketRoute("/api/live", live.attend),
             Route(STOP, stop, methods=["POST"]),
             _post("/api/welcome", _Nothing, lambda _: None),
-            _post("/api/pairing/offer", _Nothing, _offer_code),
+            _post("/api/pairing/offer", _Nothing, offer_code),
             _post("/api/pairing", _Guess, lambda guess: pairings.pair(guess.code, guess.name)),
             _post("/api/users", _Nothing, diary.users),
             _post("/api/entries", diary.Query, diary.listing),
@@ -46,14 +52,14 @@ def routes(live: LiveLink) -> Starlette:
             _post("/api/download", diary.Query, diary.download),
             _post("/api/change", diary.Change, diary.change),
             _post("/api/figure", diary.Numbered, diary.figure),
+            _post("/api/signal", diary.Numbered, diary.signal),
+            _post("/api/clock", diary.PhoneTime, diary.check_clock),
+            _post("/api/clock/set", diary.PhoneTime, diary.set_clock),
+            _post("/api/week", week.WeekQuery, week.week),
+            _post("/api/week/download", week.WeekQuery, week.download),
             Mount("/", StaticFiles(packages=[(__package__, "static")], html=True)),
         ]
     )
-
-
-def _offer_code(_: _Nothing) -> None:
-    """To the panel, and not to whoever asked."""
-    pairings.offer_code(in_person=False)
 
 
 def _post(path: str, body: type[_Body], answer: Callable[[_Body], Any]) -> Route:

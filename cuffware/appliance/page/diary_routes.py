@@ -1,51 +1,82 @@
-"""The diary, for the page: to list, to annotate, to draw and to download."""
+"""The diary, for the page: to list, to change, to date and to download."""
 
-import subprocess
-import sys
+from contextlib import suppress
 from dataclasses import asdict
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from mimetypes import guess_type
-from pathlib import Path
-from tempfile import TemporaryDirectory
-from threading import Lock
 from typing import Any
 from urllib.parse import quote
+from zoneinfo import ZoneInfo
 
-from pydantic import BaseModel, Field
+from pydantic import AwareDatetime, BaseModel, Field
 from starlette.responses import Response
 
-from cuffware.diary import Diary, Entry, parse_user
-from cuffware.diary.averages import HOME_DBP_MMHG, HOME_SBP_MMHG, averages
-from cuffware.diary.export import EXPORT_SUFFIXES, encode_entries
+from cuffware.appliance.page import drawing
+from cuffware.diary import Diary, Entry, clock, parse_user
+from cuffware.diary.averages import averages
+from cuffware.diary.entry import parse_note
+from cuffware.diary.export import EXPORT_SUFFIXES, encode_entries, file_name
 from cuffware.diary.export.plain import as_record
+from cuffware.diary.folder import data_folder
+from cuffware.diary.irregular import often_irregular
+from cuffware.diary.trend import trend
 from cuffware.errors import InputError
+from firmware.advice import HOME_MMHG, OFTEN_IRREGULAR, on_numbers
 
-_LISTED = 20
+_ALL_TIME_DAYS = 36_500
 _MOST_POINTS = 2000
-_LONGEST_WARNING = 500
-_DRAWING_S = 180  # on a Pi Zero
-
-_drawing = Lock()
+_CLOCKS_DIFFER = timedelta(minutes=5)  # a guess at more than any phone's or network's error
 
 
 class Query(BaseModel):
     user: str
     skip: int = Field(default=0, ge=0, lt=2**31)
-    days: int = Field(default=30, ge=1, le=36_500)
+    count: int = Field(default=20, ge=1, le=10_000)
+    days: int = Field(default=30, ge=1, le=_ALL_TIME_DAYS)
     suffix: str = ".csv"
 
-    @property
-    def since(self) -> date:
-        return date.today() - timedelta(self.days - 1)
+    def since(self, today: date) -> date | None:
+        return None if self.days == _ALL_TIME_DAYS else today - timedelta(self.days - 1)
 
 
 class Numbered(BaseModel):
     number: int
 
 
+class PhoneTime(BaseModel):
+    utc: AwareDatetime = Field(
+        ge=datetime(1970, 1, 2, tzinfo=UTC), lt=datetime(9999, 1, 1, tzinfo=UTC)
+    )
+    zone: str = Field(max_length=64)
+    offset_min: int = Field(gt=-1440, lt=1440)
+    """East of Greenwich. It stands in for a zone that this computer does not know."""
+
+    @property
+    def local(self) -> datetime:
+        zone: tzinfo = timezone(timedelta(minutes=self.offset_min))
+        with suppress(KeyError, OSError, ValueError):
+            # Not if this computer's rules for the zone are older than the phone's.
+            if self.utc.astimezone(ZoneInfo(self.zone)).utcoffset() == zone.utcoffset(None):
+                zone = ZoneInfo(self.zone)
+        return self.utc.astimezone(zone)
+
+
 class Change(Numbered):
-    note: str
-    user: str
+    """It holds only what the user changed, so that it undoes nothing done on another page."""
+
+    note: str | None = None
+    note_before: str | None = None
+    """The note that the user saw, and means to replace."""
+    user: str | None = None
+    taken_at: PhoneTime | None = None
+
+
+def revision() -> str:
+    """It changes whenever any process writes to the diary."""
+    with suppress(OSError):
+        found = (data_folder() / "diary.sqlite").stat()
+        return f"{found.st_mtime_ns} {found.st_size}"
+    return ""
 
 
 def users(_: BaseModel) -> list[str]:
@@ -56,67 +87,122 @@ def users(_: BaseModel) -> list[str]:
 def listing(query: Query) -> dict[str, Any]:
     damage: list[str] = []
     with Diary() as diary:
-        entries = diary.newest(query.user, _LISTED + 1, query.skip, on_damage=damage.append)
-    shown = [_shown(entry) for entry in entries[:_LISTED]]
-    return {"entries": shown, "more": len(entries) + len(damage) > _LISTED, "damage": damage}
+        entries = diary.newest(query.user, query.count + 1, query.skip, on_damage=damage.append)
+    shown = [_shown(entry) for entry in entries[: query.count]]
+    return {"entries": shown, "more": len(entries) + len(damage) > query.count, "damage": damage}
 
 
 def summary(query: Query) -> dict[str, Any]:
-    entries = _period(query)
-    read = [entry for entry in entries if entry.read][-_MOST_POINTS:]
-    keys = ("taken_at", "sbp", "dbp", "trusted", "simulated")
+    entries, _ = _period(query)
+    # A simulated reading is never drawn among real ones.
+    real = [entry for entry in entries if entry.read and not entry.simulated]
+    readings = real or [entry for entry in entries if entry.read]
+    with Diary() as diary:
+        remarks = [OFTEN_IRREGULAR] * often_irregular(readings) + on_undated(diary, query.user)
+    step, points = trend(readings, _MOST_POINTS)
     return {
-        "averages": [asdict(average) for average in averages(entries)],
-        "thresholds": [HOME_SBP_MMHG, HOME_DBP_MMHG],
-        "trend": [{key: record[key] for key in keys} for record in map(as_record, read)],
+        "averages": list(map(asdict, averages(entries))),
+        "remarks": remarks,
+        "thresholds": HOME_MMHG,
+        "step": step,
+        "trend": [asdict(each) | {"taken_at": each.taken_at.isoformat()} for each in points],
     }
 
 
-def change(change: Change) -> None:
+def on_undated(diary: Diary, user: str) -> list[str]:
+    count = len(diary.undated(user))
+    words = (
+        f"Readings with no date: {count}. No day or week can count them. If you know when one was "
+        "taken, open it in the diary and say so."
+    )
+    return [words] if count else []
+
+
+def change(change: Change) -> dict[str, Any]:
+    """Gives the entry as it now is. Nothing is `saved` if another page changed the note first."""
+    # Both are checked first, so that a bad one changes nothing.
+    user = None if change.user is None else parse_user(change.user)
+    note = None if change.note is None else parse_note(change.note)
     with Diary() as diary:
-        user = parse_user(change.user)  # so that a bad name changes nothing
-        diary.annotate(change.number, change.note)
-        diary.assign(change.number, user)
+        entry = diary.entry(change.number)
+        if change.note_before is not None and entry.note not in (change.note_before, note):
+            return {"saved": False, "entry": _shown(entry)}
+        if change.taken_at:
+            diary.redate(entry.id, change.taken_at.local)
+        if note is not None:
+            diary.annotate(entry.id, note)
+        if user is not None:
+            diary.assign(entry.id, user)
+        return {"saved": True, "entry": _shown(diary.entry(entry.id))}
+
+
+def check_clock(phone: PhoneTime) -> dict[str, str | None]:
+    """What the phone's time could mend, if anything: `unset`, `zone` or `time`."""
+    with Diary() as diary:
+        now = diary.now()
+    if now is None:
+        return {"problem": "unset", "now": None}
+    problem = None
+    if now.utcoffset() != phone.local.utcoffset():
+        problem = "zone"
+    elif abs(now - phone.utc) > _CLOCKS_DIFFER and not clock.is_set(clock.stamp()):
+        problem = "time"  # A clock that the network set is likelier to be right than the phone.
+    return {"problem": problem, "now": now.isoformat()}
+
+
+def set_clock(phone: PhoneTime) -> int:
+    """Gives how many readings it dated."""
+    with Diary() as diary:
+        return len(diary.set_clock(phone.local))
+
+
+def signal(entry: Numbered) -> Response:
+    return Response(drawing.signal(_known(entry)), media_type="application/json")
 
 
 def figure(entry: Numbered) -> Response:
-    with Diary() as diary:
-        number = diary.entry(entry.number).id
-    return _drawn(".png", "analyze", str(number))
+    number = _known(entry)
+    return attachment(f"reading-{number}.png", *drawing.plot(".png", "analyze", str(number)))
 
 
 def download(query: Query) -> Response:
-    if query.suffix == ".pdf":
-        return _drawn(".pdf", f"--user={parse_user(query.user)}", f"--since={query.since}")
-    if query.suffix not in EXPORT_SUFFIXES:
+    if query.suffix not in (".pdf", *EXPORT_SUFFIXES):
         raise InputError(f"A download is one of: .pdf, {', '.join(EXPORT_SUFFIXES)}.")
-    export = encode_entries(_period(query), query.suffix)
-    return Response(export, media_type="application/octet-stream")
+    entries, today = _period(query)
+    if not any(entry.read for entry in entries):
+        raise InputError("There are no readings in this period, so there is nothing to download.")
+    user, since = entries[0].user, query.since(today)
+    name = file_name(user, since, today, query.suffix)
+    if query.suffix != ".pdf":
+        return attachment(name, encode_entries(entries, query.suffix))
+    period = [f"--since={since}"] if since else []
+    return attachment(name, *drawing.plot(".pdf", f"--user={user}", *period))
 
 
-def _period(query: Query) -> list[Entry]:
+def attachment(name: str, content: bytes, warning: str = "") -> Response:
+    headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name)}"}
+    headers |= {"Cuffware-Warning": quote(warning)} if warning else {}
+    # To the page, JSON is an answer and not a file.
+    kind = guess_type(name)[0] if name.endswith((".pdf", ".png")) else "application/octet-stream"
+    return Response(content, headers=headers, media_type=kind)
+
+
+def _known(entry: Numbered) -> int:
     with Diary() as diary:
-        return diary.entries(query.user, query.since, on_damage=lambda _: None)  # the list says
+        return diary.entry(entry.number).id
+
+
+def _period(query: Query) -> tuple[list[Entry], date]:
+    """Its entries, and today's date. Damage is passed over, for the list tells of it."""
+    with Diary() as diary:
+        today = (diary.now() or datetime.now()).date()
+        return diary.entries(query.user, query.since(today), on_damage=lambda _: None), today
 
 
 def _shown(entry: Entry) -> dict[str, Any]:
-    return {**as_record(entry), "cautions": entry.cautions, "doubts": entry.doubts}
-
-
-def _drawn(suffix: str, *arguments: str) -> Response:
-    """In a process that then gives back the memory, and only one at a time."""
-    with _drawing, TemporaryDirectory() as folder:
-        path = Path(folder, "figure").with_suffix(suffix)
-        command = [sys.executable, "-P", "-m", "cuffware", "history", *arguments, f"--plot={path}"]
-        try:
-            done = subprocess.run(
-                command, stdin=subprocess.DEVNULL, capture_output=True, timeout=_DRAWING_S
-            )
-        except subprocess.TimeoutExpired:
-            raise InputError("Drawing took too long. Choose a shorter period.") from None
-        said = done.stderr.decode(errors="replace").strip()[:_LONGEST_WARNING]
-        if not path.exists():
-            raise InputError(said or "There is nothing to draw in this period.")
-        # Such as that no font has the letters of a name.
-        headers = {"Cuffware-Warning": quote(said)} if said else {}
-        return Response(path.read_bytes(), headers=headers, media_type=guess_type(path)[0])
+    warning = None
+    if entry.sbp is not None and entry.dbp is not None:
+        advice = on_numbers(entry.sbp, entry.dbp, trusted=True, doubt_codes=())
+        warning = advice.heading.lower() if advice.warnings else None
+    about = {"cautions": entry.cautions, "warning": warning, "dated": entry.dated}
+    return as_record(entry) | about

@@ -17,6 +17,7 @@ from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from cuffware.appliance import pairings
 from cuffware.appliance.commands import PAGE_COMMANDS, PageCommand, PlainCommand
+from cuffware.appliance.page import diary_routes
 from cuffware.appliance.page.access import token_of
 from cuffware.appliance.page.rate_limit import RateLimit
 from cuffware.appliance.page.simulated_panel import SimulatedPanel
@@ -28,7 +29,7 @@ MAX_COMMAND_BYTES = 1024
 COMMANDS_PER_S, COMMANDS_AT_ONCE = 10, 30
 
 _NEWS_EVERY_S = 0.4  # even with none, so that a page can tell that its link is up
-_PAIRING_CHECK_S = 1.0
+_PAIRING_CHECK_S = _DIARY_CHECK_S = 1.0
 
 
 class LiveLink:
@@ -58,6 +59,16 @@ class LiveLink:
                 self._stopped = False
                 self._news.set()
                 self._news = asyncio.Event()
+
+    @property
+    def has_panel(self) -> bool:
+        return bool(self._now.get("has_panel"))
+
+    async def watch_diary(self) -> None:
+        """So that every open page learns of a change, whichever process made it."""
+        while True:
+            self._now["diary"] = await run_in_threadpool(diary_routes.revision)
+            await asyncio.sleep(_DIARY_CHECK_S)
 
     def stop(self) -> None:
         """No limit stands in a stop's way, though a flood of them goes as one."""

@@ -60,6 +60,7 @@ def serve(
     from cuffware.cuff.measuring import keep_if_due
     from cuffware.cuff.monitor import Monitor
     from cuffware.diary import parse_user
+    from cuffware.diary.backlog import Backlog
     from cuffware.errors import InputError
     from cuffware.results import Measurement
     from firmware.link.session import BUTTON
@@ -78,13 +79,15 @@ def serve(
             raise InputError("A simulated cuff has no button to press. Add --web or --port pty.")
         speed = 1.0 if speed is None else speed
 
+    backlog = Backlog() if store or not simulated else None
+
     def publish(finished: FinishedCycle) -> None:
         log.say(cycle_line(finished))
         if not isinstance(measurement := finished.result, Measurement):
             return
         if radio:
             radio.announce(measurement)
-        if problem := keep_if_due(measurement, finished.user, store=store):
+        if problem := keep_if_due(measurement, finished.user, store=store, backlog=backlog):
             log.say(problem)
         if finished.request.host == BUTTON:
             with suppress(OSError):  # Whoever read the address may have closed the pipe.
@@ -100,7 +103,7 @@ def serve(
         scene = Scene(simulate, patient, heart_rate, seed, fault or (), speed, rig)
         monitor = Monitor(held.enter_context(open_backend(described, scene)))
         server = Server(monitor, publish, log.say, user)
-        made = assemble(server, held, port=port, web=web, stores=store or not simulated)
+        made = assemble(server, held, scene, port=port, web=web, backlog=backlog)
         for address in made.addresses:
             say(address)
         server.run(made.front_ends, radio.show if radio else None)

@@ -13,30 +13,21 @@ from PIL import Image
 from cuffware.appliance.page.simulated_panel import SimulatedPanel
 from cuffware.appliance.panel.__main__ import run
 from cuffware.appliance.panel.devices import Buzzer, Display
-from cuffware.appliance.panel.screen import HEIGHT, WIDTH, Screen
+from cuffware.appliance.panel.screen import HEIGHT, WIDTH, Screen, _wrapped
 from cuffware.appliance.panel.sound import Sound
+from firmware.advice import on_fault, on_no_reading, on_numbers
+from firmware.doubts import Doubt, Reason
+from firmware.endings import Cause
 from hal.board import board_path, load_board
 from hal.errors import BoardError, HardwareError
 from sim.display import Ssd1306
-from tests.cuffware.appliance.wired import finished, household, pumped
+from tests.cuffware.appliance import wired
 from tests.hal.fake_pi import wait_until
 
 
 @pytest.fixture(scope="module")
 def moments():
-    with household() as home:
-        seen = {"ready": home.page.now}
-        home.start()
-        seen["pumping"], seen["reading"] = home.watch_until(pumped), home.watch_until(finished)
-        home.command("patient", name="atrial-fibrillation")
-        home.start()
-        seen["doubted"] = home.watch_until(finished)
-        for name, fault in (("fault", "cuff-off"), ("trapped", "valve-stuck-closed")):
-            home.command("mend")
-            home.command("fault", name=fault)
-            home.start()
-            seen[name] = home.watch_until(finished)
-    return seen
+    return wired.moments()
 
 
 def lit(chip):
@@ -67,8 +58,8 @@ def test_the_page_shows_the_pixels_that_reach_the_chip(moments):
         ("reading", "heart_rate", 99),
         ("reading", "simulated", False),
         ("doubted", "tone", "good"),
-        ("doubted", "heading", "Very high"),
-        ("doubted", "marks", []),
+        ("doubted", "verdict", "Very high"),
+        ("doubted", "marks", ["not trusted"]),
     ],
 )
 def test_every_part_of_a_reading_shows(moments, moment, key, other):
@@ -84,6 +75,27 @@ def test_the_largest_numbers_fit(moments):
     assert 0 < left < right < WIDTH
 
 
+def test_the_numbers_take_turns_with_the_advice_and_with_a_failure_to_store(moments):
+    def screens(now):
+        return len({picture(now, age_s=age_s).tobytes() for age_s in range(0, 60, 2)})
+
+    assert [screens(moments[name]) for name in ("reading", "doubted", "very-high")] == [1, 2, 3]
+    assert screens(moments["reading"] | {"unstored": "The disk is full."}) == 2
+
+
+def test_each_short_piece_of_advice_fits_one_screen():
+    every = [on_numbers(*each, trusted=True, doubt_codes=()) for each in ((200, 120), (80, 50))]
+    every += [on_numbers(120, 80, trusted=False, doubt_codes=[doubt]) for doubt in Doubt]
+    every += [*(on_no_reading(code, "") for code in Reason), *map(on_fault, Cause)]
+    assert max(len(list(_wrapped(text))) for each in every for text in each.brief) == 4
+
+
+def test_the_wait_after_a_stop_counts_down_and_then_the_reading_is_back(moments):
+    stopped = moments["stopped"]
+    assert picture(stopped) != picture(stopped | {"wait_s": 3})
+    assert picture(stopped | {"wait_s": 0}) == picture(moments["very-high"])
+
+
 def test_a_reading_gives_way_and_the_display_goes_dark_but_a_fault_stays(moments):
     assert picture(moments["reading"], age_s=200) == picture(moments["ready"])
     assert picture(moments["reading"], age_s=700).getbbox() is None
@@ -92,7 +104,8 @@ def test_a_reading_gives_way_and_the_display_goes_dark_but_a_fault_stays(moments
 
 
 @pytest.mark.parametrize(
-    ("age_s", "shown_on"), [(0, ["ready"]), (60, ["ready", "reading", "doubted", "fault"])]
+    ("age_s", "shown_on"),
+    [(0, ["ready"]), (60, ["ready", "reading", "doubted", "very-high", "stopped", "fault"])],
 )
 def test_a_pairing_code_hides_no_news(moments, age_s, shown_on):
     code = picture(moments["ready"], "1234 5678")
@@ -100,8 +113,7 @@ def test_a_pairing_code_hides_no_news(moments, age_s, shown_on):
 
 
 def test_a_panel_that_starts_late_does_not_show_an_old_reading_as_new(moments):
-    old = moments["reading"]["result"] | {"taken_at": "2020-01-01T08:00:00"}
-    assert picture(moments["reading"] | {"result": old}) == picture(moments["ready"])
+    assert picture(moments["reading"] | {"result_age_s": 3600}) == picture(moments["ready"])
 
 
 @pytest.mark.parametrize(

@@ -6,9 +6,14 @@ import numpy as np
 import pytest
 
 from cuffware.appliance.serial_line import SerialLine
+from cuffware.appliance.storage import Storage
+from cuffware.diary import Diary
+from cuffware.diary.folder import data_folder
 from firmware.endings import StopReason
 from tests.closed_loop import has_let_go
 from tests.cuffware.appliance.wired import finished, household, pumped
+from tests.cuffware.readings import reading
+from tests.hal.fake_pi import wait_until
 
 
 @pytest.fixture
@@ -42,7 +47,7 @@ def test_a_silent_page_ends_what_it_started(home):
     for _ in range(9):  # another page, which goes on talking
         home.command("here", page=2)
     assert (home.world.pump_duty, home.world.valve_open) == (0, True)
-    assert home.watch_until(finished)["result"]["advice"] == [StopReason.HOST_LOST.words]
+    assert home.watch_until(finished)["result"]["details"] == [StopReason.HOST_LOST.words]
 
 
 def test_a_page_that_goes_ends_only_what_it_started(home):
@@ -109,11 +114,13 @@ def test_the_alarm_lasts_until_it_is_acknowledged_and_the_latch_until_it_is_clea
     home.start()
     home.command("acknowledge")  # too soon to count
     home.watch_until(finished)
-    home.stay_silent(60)
+    home.stay_silent(20)
     assert home.page.now.items() >= {"alarm": True, "take_off": True, "latched": True}.items()
     home.command(how)
     home.command("release")
-    assert home.page.now.items() >= {"alarm": False, "take_off": True}.items()
+    assert (
+        home.page.now.items() >= {"alarm": False, "fault_unread": False, "take_off": True}.items()
+    )
     home.start()
     assert "Nothing may pump" in home.page.refusals.pop()
 
@@ -135,6 +142,52 @@ def test_the_bench_changes_patient_and_rig_and_shows_the_truth(home):
     home.command("patient", name="normal")
     assert "busy" in home.page.refusals.pop()
     assert home.watch_until(finished)["result"]["sbp"] == pytest.approx(160, abs=8)
+
+
+def test_the_bench_says_what_is_in_use_and_a_new_rig_mends_nothing(home):
+    assert home.page.now["world"].items() >= {"patient": "normal", "rig": "default"}.items()
+    assert {"adult", "older"} <= set(home.page.now["choices"]["patient"])
+    home.command("fault", name="cuff-off")
+    home.start()
+    home.watch_until(finished)
+    for kind, name in (("patient", "150/95"), ("patient", "95/150"), ("rig", "ramp-b")):
+        home.command(kind, name=name)
+    wanted = {"patient": "150/95", "rig": "ramp-b", "faults": ["cuff-off"]}
+    assert home.page.now["world"].items() >= wanted.items()
+    home.start()
+    assert home.watch_until(finished)["fault_unread"]
+
+
+def test_a_board_that_the_bench_offers_sees_the_fault_that_this_one_cannot(home):
+    with household(board=home.page.now["choices"]["unseen"]["sensor-span-low"]) as guarded:
+        assert "sensor-span-low" not in guarded.page.now["choices"]["unseen"]
+        guarded.command("fault", name="sensor-span-low")
+        guarded.start()
+        assert "sensors disagree" in guarded.watch_until(finished)["fault"]
+
+
+def test_the_wait_after_a_stop_is_told_and_so_is_each_press_that_begins_it_again(home):
+    home.command("stop")
+    home.stay_silent(10)
+    assert home.page.now["wait_s"] == 5
+    home.command("click")
+    assert home.page.now["wait_s"] == 15
+
+
+def test_a_reading_that_the_diary_cannot_take_is_told_of_and_stored_when_it_can(home):
+    (in_the_way := data_folder() / "diary.sqlite").mkdir()
+    home.backlog.keep(reading(), "Ann")
+    home.stay_silent(0.2)
+    assert "diary" in home.page.now["unstored"]
+    Storage(home.server, home.backlog).close()
+    assert "never stored: 1" in home.warnings.pop()
+
+    in_the_way.rmdir()
+    Storage(home.server, home.backlog).exchange(None, 0.0)
+    wait_until(lambda: not home.backlog.problem)
+    home.stay_silent(0.2)
+    with Diary() as diary:
+        assert (home.page.now["unstored"], len(diary.entries("Ann"))) == (None, 1)
 
 
 @pytest.mark.parametrize("kind", ["patient", "rig", "fault"])

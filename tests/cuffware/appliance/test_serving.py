@@ -17,10 +17,12 @@ import cuffware
 from cuffware.appliance import pairings
 from cuffware.appliance.child import Child
 from cuffware.appliance.page.access import REQUESTS_AT_ONCE
-from cuffware.appliance.page.live import COMMANDS_AT_ONCE, MOST_PAGES
+from cuffware.appliance.page.app import routes
+from cuffware.appliance.page.live import COMMANDS_AT_ONCE, MOST_PAGES, LiveLink
 from cuffware.cli import run
 from firmware.link.port import Port
 from hal.board import board_path
+from tests.cuffware.appliance.stage import staged
 from tests.cuffware.appliance.visitor import request, visit
 from tests.cuffware.appliance.wired import finished
 from tests.hal.fake_pi import wait_until
@@ -71,6 +73,11 @@ def test_who_may_not_open_the_live_link(url, keys):
         ("entries", b"[", 400, "no sense"),
         ("entries", {"user": "\n"}, 400, "name"),
         ("download", {"user": "Ann", "suffix": "/../x"}, 400, ".csv"),
+        ("download", {"user": "Ann"}, 400, "no readings in this period"),
+        ("week/download", {"user": "Ann"}, 400, "no readings in this week"),
+        ("week", {"user": "Ann", "first_day": "9999-12-31"}, 400, "year"),
+        ("clock/set", {"utc": "1970-06-01T00:00Z", "zone": "", "offset_min": 0}, 400, "year"),
+        ("signal", {"number": 1}, 400, "no entry"),
         ("figure", {"number": 10**30}, 400, "no entry"),
         ("change", {"number": 1, "note": "", "user": "Ann"}, 400, "no entry"),
     ],
@@ -101,13 +108,15 @@ def test_the_limits_on_pages_and_commands_never_hold_back_a_stop(url):
 
 
 def test_from_elsewhere_nothing_opens_without_a_pairing():
-    with served_page(host="0.0.0.0", speed=1) as (url, _):
-        for route in ("welcome", "users", "entries", "summary", "download", "change", "figure"):
-            assert request(url, f"/api/{route}", {"user": "Ann"})[0] == 401
+    with staged("0.0.0.0") as stage:
+        url = stage.url
+        paths = {route.path for route in routes(LiveLink(None, needs_pairing=True)).routes}
+        for path in paths - {"", "/api/live", "/api/pairing", "/api/pairing/offer"}:
+            assert request(url, path, {"user": "Ann"})[0] == 401
         assert request(url, "/api/pairing/../users")[0] in (404, 405)
         with pytest.raises(InvalidStatus, match="403"), visit(url):
             pass
-        assert request(url, "/api/pairing/offer") == (200, None)
+        wait_until(lambda: request(url, "/api/pairing/offer")[1]["has_panel"])
         _, token = request(url, "/api/pairing", {"code": pairings.waiting_code(), "name": "Mine"})
         with visit(url, token) as paired:
             paired.watch_until(lambda now: now["state"] == "idle")
@@ -119,6 +128,7 @@ def test_from_elsewhere_nothing_opens_without_a_pairing():
         assert request(url, "/api/stop")[0] == 401  # which is past the limit on rate
 
 
+@pytest.mark.long
 def test_front_ends_that_the_board_names_are_retried_and_the_cuff_works_meanwhile(tmp_path):
     log, cable_path = tmp_path / "log", tmp_path / "ttyUSB0"
     with socket.create_server(("127.0.0.1", 0)) as taken, log.open("w") as errors:
@@ -128,7 +138,7 @@ def test_front_ends_that_the_board_names_are_retried_and_the_cuff_works_meanwhil
             f'bluetooth = "serial:{tmp_path}/absent"\n{board_path("sim").read_text()}\n[panel]\n'
             f'[serial]\nport = "{cable_path}"\n[web]\naddress = "127.0.0.1:{port}"'
         )
-        command = ["-m", "cuffware", "serve", "--board", tmp_path / "mine.toml", "--speed", "30"]
+        command = ["-m", "cuffware", "serve", "--board", tmp_path / "mine.toml", "--speed", "10"]
         with subprocess.Popen([sys.executable, *command], stderr=errors) as process:
             try:
                 troubles = ("serial port", "cannot listen", "absent")
@@ -168,14 +178,10 @@ def test_an_address_on_the_command_line_must_open(web, capsys):
     assert address in capsys.readouterr().err
 
 
-def test_the_value_of_web_may_be_left_out(tmp_path):
+def test_a_killed_page_comes_back_and_none_outlives_the_firmware(tmp_path):
     (tmp_path / "mine.toml").write_text(f'{board_path("sim").read_text()}\n[web]\naddress = "0"')
-    with served("--board", tmp_path / "mine.toml", face=["--web"]) as (url, _):
-        assert url.startswith("http://127.0.0.1:")
-
-
-def test_a_killed_page_comes_back_and_none_outlives_the_firmware():
-    with served_page(speed=1) as (url, process):
+    with served("--board", tmp_path / "mine.toml", speed=1, face=["--web"]) as (url, process):
+        assert url.startswith("http://127.0.0.1:")  # though --web was given no value
         wait_until(lambda: children(process))
         os.kill(int(children(process)[0]), signal.SIGKILL)
         with visit(url) as page:
@@ -237,6 +243,7 @@ def test_a_reading_goes_to_its_user_and_is_stored_once_on_one_machine():
         assert [entry.user for entry in diary.entries()] == ["Ann", "Bo"]
 
 
+@pytest.mark.long
 def test_a_reading_is_stored_though_nobody_reads_the_output_any_more():
     with served_page("--store", speed=30) as (url, process), visit(url) as page:
         process.stdout.close()

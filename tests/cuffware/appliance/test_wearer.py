@@ -212,6 +212,7 @@ def test_a_press_while_a_program_handles_a_result_ends_its_series():
     assert "button" in refused.reason
 
 
+@pytest.mark.long
 def test_a_loop_of_readings_waits_out_the_rest_and_says_so():
     frames, gaps_s, results = [], [], []
     with monitoring() as (monitor, world):

@@ -43,6 +43,6 @@ class Visitor:
 def visit(url, token="unpaired", origin=None):
     address = f"ws://{urlsplit(url).netloc}/api/live"
     offered = ["cuffware", token] if token else None
-    patient = {"proxy": None, "open_timeout": 60, "max_queue": None}
+    patient = {"proxy": None, "open_timeout": 60, "max_queue": None, "ping_interval": None}
     with connect(address, subprotocols=offered, origin=origin, **patient) as link:
         yield Visitor(link)

@@ -2,8 +2,11 @@
 
 import json
 from contextlib import contextmanager
+from functools import cache
 
 from cuffware.appliance.screens import Screens
+from cuffware.cuff.backend import Scene
+from cuffware.diary.backlog import Backlog
 from tests.closed_loop import monitoring
 from tests.host import Host
 
@@ -31,8 +34,8 @@ class Line:
 class Household(Host):
     def __init__(self, monitor, world):
         super().__init__(monitor, world)
-        self.page, self.panel = Line(), Line()
-        self.screens = Screens(self.server, self.page, self.panel, stores=True)
+        self.page, self.panel, self.backlog = Line(), Line(), Backlog()
+        self.screens = Screens(self.server, self.page, self.panel, self.backlog, Scene())
         self.stay_silent(0.2)
 
     def tick(self):
@@ -64,3 +67,25 @@ def pumped(now):
 
 def finished(now):
     return now["result"] and not now["busy"]
+
+
+@cache
+def moments():
+    """The status at each kind of moment that a wearer can meet."""
+    with household() as home:
+        seen = {"ready": home.page.now}
+        home.start()
+        seen["pumping"], seen["reading"] = home.watch_until(pumped), home.watch_until(finished)
+        for name, patient in (("doubted", "atrial-fibrillation"), ("very-high", "200/120")):
+            home.command("patient", name=patient)
+            home.start()
+            seen[name] = home.watch_until(finished)
+        home.command("click")
+        seen["stopped"] = home.watch_until(lambda now: now["wait_s"])
+        home.stay_silent(16)
+        for name, fault in (("fault", "cuff-off"), ("trapped", "valve-stuck-closed")):
+            home.command("mend")
+            home.command("fault", name=fault)
+            home.start()
+            seen[name] = home.watch_until(finished)
+    return seen

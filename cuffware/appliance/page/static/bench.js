@@ -1,18 +1,19 @@
 // A simulation's bench: the patient, the rig, faults and the button, beside the truth.
 
-import { $, fill, make, reporting, whole } from "./dom.js";
+import { $, caution, fill, make, reporting, whole } from "./dom.js";
 import { command } from "./link.js";
 
 const STATES = ["idle", "zero", "inflate", "measure-rising", "measure-falling", "service", "vent", "rest", "fault"];
+
+const inUse = {};
 
 export function wireBench() {
   for (const kind of ["patient", "rig"]) {
     $(kind).onchange = reporting(() => command(kind, { name: $(kind).value }));
   }
   $("pressures").onchange = reporting(() => {
-    if (!$("pressures").value) return;
-    command("patient", { name: $("pressures").value });
-    $("patient").value = "";
+    if ($("pressures").value) command("patient", { name: $("pressures").value });
+    $("pressures").value = ""; // Patient shows them, if the cuff takes them.
   });
   $("inject").onclick = reporting(() => command("fault", { name: $("fault-kind").value }));
   $("mend").onclick = reporting(() => command("mend"));
@@ -35,18 +36,26 @@ export function wireBench() {
   button.onclick = ({ detail }) => detail === 0 && command("click"); // a screen reader's
 }
 
-export function offerChoices({ patient, rig, fault }) {
-  const options = (names) => names.map((name) => make("option", {}, name));
-  const unchosen = () => make("option", { value: "", disabled: "", selected: "" }, "Choose…");
-  $("patient").replaceChildren(unchosen(), ...options(patient));
-  $("rig").replaceChildren(unchosen(), ...options(rig));
-  fill($("fault-kind"), ...options(fault));
+const options = (names) => names.map((name) => make("option", {}, name));
+
+// Each list shows what the simulation says is in use, whoever chose it and however.
+function showChoices(choices, world) {
+  fill($("fault-kind"), ...options(choices.fault));
+  for (const kind of ["patient", "rig"]) {
+    fill($(kind), ...options([...new Set([...choices[kind], world[kind]])]));
+    if (inUse[kind] !== world[kind] || document.activeElement !== $(kind)) $(kind).value = inUse[kind] = world[kind];
+  }
+  const inPlay = new Set([$("fault-kind").value, ...world.faults, ...world.faults_to_come]);
+  fill($("unseen"), ...Object.entries(choices.unseen).filter(([fault]) => inPlay.has(fault)).map(([fault, board]) =>
+    caution(`This board cannot see ${fault}, so a wrong reading may be trusted. To see it caught, run `,
+      make("code", {}, `cuffware serve --web --simulate --board ${board}`))));
 }
 
-export function showBench({ world, state, panel, alarm, cuff_mmhg: sensed, busy }) {
+export function showBench({ world, choices, state, panel, alarm, cuff_mmhg: sensed, busy }) {
   $("bench").hidden = $("simulated").hidden = !world;
   if (!world) return;
   if ($("panel").src !== panel) $("panel").src = panel;
+  showChoices(choices, world);
   $("buzzer").hidden = !alarm;
   for (const id of ["patient", "pressures", "rig", "mend"]) $(id).disabled = busy;
   fill($("states"), ...STATES.map((each) => make("li", each === state ? { "aria-current": "step" } : {}, each)));

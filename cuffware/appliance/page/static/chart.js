@@ -1,8 +1,6 @@
-// A small chart in SVG, drawn at the size that its element has.
+// A small chart in SVG, drawn at the size that its element and its text have.
 
 import { shape } from "./dom.js";
-
-const MARGIN = { left: 32, right: 14, top: 8, bottom: 18 };
 
 export function roundTicks([low, high], most) {
   const least = (high - low) / most;
@@ -14,20 +12,26 @@ export function roundTicks([low, high], most) {
 }
 
 export class Chart {
-  // `x` and `y` are each [low, high].
-  constructor(svg, { x, y, xTicks = roundTicks(x, 6), xLabel = String, yTicks = roundTicks(y, 4) }) {
+  // `x` and `y` are each [low, high]. `levels` and `uprights` are guides, labelled in the margins.
+  constructor(svg, { x, y, xTicks = roundTicks(x, 6), xLabel = String, yTicks = roundTicks(y, 4), levels = [], uprights = [] }) {
     const { width, height } = svg.getBoundingClientRect();
-    const scale = ([low, high], from, to) => (value) =>
-      (from + ((value - low) / (high - low)) * (to - from)).toFixed(1);
-    Object.assign(this, { svg, x, y });
-    this.across = scale(x, MARGIN.left, width - MARGIN.right);
-    this.up = scale(y, height - MARGIN.bottom, MARGIN.top);
+    const em = parseFloat(getComputedStyle(svg).fontSize);
+    const [left, right] = [2.4 * em, width - (levels.length ? 2.5 : 0.4) * em];
+    const [top, bottom] = [(uprights.length ? 1.4 : 0.6) * em, height - (xTicks.length ? 2 : 0.4) * em];
+    const scale = ([low, high], from, to) => (value) => +(from + ((value - low) / (high - low)) * (to - from)).toFixed(1);
+    Object.assign(this, { svg, width, em, across: scale(x, left, right), up: scale(y, bottom, top) });
     svg.replaceChildren();
     for (const tick of yTicks) {
-      this.rule([x[0], tick], [x[1], tick], "grid");
-      this.text(MARGIN.left - 5, +this.up(tick) + 4, "end", String(tick));
+      this.#rule([x[0], tick], [x[1], tick], "grid");
+      this.#text(left - 0.3 * em, this.up(tick) + 0.35 * em, "end", String(tick));
     }
-    for (const tick of xTicks) this.text(this.across(tick), height - 3, "middle", xLabel(tick));
+    for (const level of levels) {
+      this.#rule([x[0], level], [x[1], level], "guide");
+      this.#text(right + 0.3 * em, this.up(level) + 0.35 * em, "start", String(level), "guide");
+    }
+    for (const upright of uprights) this.#rule([upright, y[0]], [upright, y[1]], "guide");
+    this.#row(xTicks, xLabel, height - 0.35 * em, "");
+    this.#row(uprights, String, em, "guide");
   }
 
   // A point whose y is null breaks the line.
@@ -41,23 +45,26 @@ export class Chart {
     this.svg.append(shape("circle", { cx: this.across(x), cy: this.up(y), r: 3, class: kind }));
   }
 
-  level(y, label) {
-    this.rule([this.x[0], y], [this.x[1], y], "guide");
-    this.text(this.across(this.x[1]), this.up(y) - 4, "end", label);
+  // Labels side by side, from the right. One that would touch the last or be cut is moved in or left out.
+  #row(values, label, y, kind) {
+    let free = Infinity;
+    for (const value of [...values].reverse()) {
+      const text = this.#text(0, y, "middle", label(value), kind);
+      const half = text.getComputedTextLength() / 2 + 1;
+      const middle = Math.min(Math.max(this.across(value), half), this.width - half);
+      text.setAttribute("x", middle);
+      if (middle + half > free) text.remove();
+      else free = middle - half - (kind ? 0 : 0.6 * this.em);
+    }
   }
 
-  upright(x, label) {
-    this.rule([x, this.y[0]], [x, this.y[1]], "guide");
-    this.text(+this.across(x) + 4, MARGIN.top + 8, "start", label);
-  }
-
-  rule([x1, y1], [x2, y2], kind) {
+  #rule([x1, y1], [x2, y2], kind) {
     const ends = { x1: this.across(x1), y1: this.up(y1), x2: this.across(x2), y2: this.up(y2) };
     this.svg.append(shape("line", { ...ends, class: kind }));
   }
 
-  text(x, y, anchor, words) {
-    this.svg.append(shape("text", { x, y, "text-anchor": anchor }, words));
+  #text(x, y, anchor, words, kind = "") {
+    return this.svg.appendChild(shape("text", { x, y, "text-anchor": anchor, class: kind }, words));
   }
 }
 

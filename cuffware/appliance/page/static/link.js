@@ -1,18 +1,28 @@
 // Talking to the cuff: single requests, and the live link that carries commands and news.
 
-import { complain, recall } from "./dom.js";
+import { complain, make, recall } from "./dom.js";
 
 const HERE_EVERY_MS = 400;
 const LOST_AFTER_MS = 2500;
 const RECONNECT_MS = 1000;
-const NO_LINK = "There is no link to the cuff. It stops whatever this page started. "
-  + "To stop anything else, press its button.";
+const NO_LINK = "There is no link to the cuff. If it is squeezing your arm, press its button. "
+  + "Check that it is switched on, and on the same Wi-Fi. This page keeps trying.";
 
 const token = () => recall("token") ?? "unpaired";
 
 export class Unpaired extends Error {}
 
-export async function ask(route, body = {}) {
+export const ask = async (route, body) => (await post(route, body)).json();
+
+export async function download(route, body) {
+  const response = await post(route, body);
+  const name = decodeURIComponent(response.headers.get("Content-Disposition").split("UTF-8''")[1]);
+  make("a", { href: URL.createObjectURL(await response.blob()), download: name }).click();
+  const warning = response.headers.get("Cuffware-Warning");
+  if (warning) complain(decodeURIComponent(warning));
+}
+
+async function post(route, body = {}) {
   const response = await fetch(`/api/${route}`, {
     method: "POST",
     headers: { Authorization: `Bearer ${token()}`, "Content-Type": "application/json" },
@@ -20,12 +30,9 @@ export async function ask(route, body = {}) {
   }).catch(() => {
     throw new Error(NO_LINK);
   });
-  const isJson = response.headers.get("Content-Type") === "application/json";
-  const answer = await (isJson ? response.json() : response.blob());
-  const warning = response.headers.get("Cuffware-Warning");
-  if (warning) complain(decodeURIComponent(warning));
-  if (response.ok) return answer;
-  throw new (response.status === 401 ? Unpaired : Error)(answer.refused ?? response.statusText);
+  if (response.ok) return response;
+  const { refused = "The cuff could not do that. Try again." } = await response.json().catch(() => ({}));
+  throw new (response.status === 401 ? Unpaired : Error)(refused);
 }
 
 let socket = null;

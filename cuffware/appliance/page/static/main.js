@@ -1,51 +1,78 @@
 // Puts the parts of the page together, and keeps them in step with the cuff.
 
-import { offerChoices, showBench, wireBench } from "./bench.js";
-import { isEditing, loadDiary, showTrend, wireDiary } from "./diary.js";
-import { $, complain, recall, remember, reporting } from "./dom.js";
-import { ask, stayLinked } from "./link.js";
-import { showMeasuring, wireMeasuring } from "./measure.js";
+import { showBench, wireBench } from "./bench.js";
+import { checkClock, wireClock } from "./clock.js";
+import { loadSummary, showTrend, wireDiary } from "./diary.js";
+import { $, button, complain, notify, paragraph, pressures, recall, remember, reporting } from "./dom.js";
+import { dropDrafts, loadEntries, wireEntries } from "./entries.js";
+import { showFault, wireFault } from "./fault.js";
+import { stayLinked } from "./link.js";
+import { showMeasuring, showResult, wireMeasuring } from "./measure.js";
+import { forgetTheDiary, pair } from "./pairing.js";
 import { showSignal } from "./signal.js";
-import { listUsers, wireUsers } from "./users.js";
+import { listUsers, showButtonUser, wireUsers } from "./users.js";
+import { followWeek, loadWeek, showGuide, wireWeek } from "./week.js";
+
+const WEEK_AGES_MS = 60_000; // a morning becomes an afternoon with no news from the cuff
 
 // The cuff's status, with the whole cycle's samples in `trace`.
 let now = { trace: [] };
 let drawing = false;
 
-const inDiary = () => location.hash === "#diary";
-const refreshDiary = () => inDiary() && loadDiary();
-const refreshUsers = async ({ unasked } = {}) => {
+const view = () => ({ "#week": "week", "#diary": "diary" })[location.hash] ?? "measure";
+const quietly = (work) => work.catch((error) => complain(error.message));
+
+async function loadView() {
+  if (!now.state) return;
+  if (view() === "diary") await Promise.all([loadSummary(), loadEntries()]);
+  // Measuring must work even if the diary is broken. Its own views say what is wrong.
+  else await loadWeek().catch((error) => view() === "week" && complain(error.message));
+  show();
+}
+
+async function loadAll() {
+  if (now.stores) checkClock();
   await listUsers(now.usual_user);
-  if (!(unasked && isEditing())) await refreshDiary();
-};
+  await loadView();
+}
 
 function onNews({ samples = [], refused, ...news }) {
+  const wasLinked = now.linked;
   if ("cycle" in news) now.trace = [];
   now.trace.push(...samples);
   Object.assign(now, news);
-  if (refused) complain(refused);
   if (!now.state) return;
-  if (!now.linked) complain(null);
   now.linked = true;
-  if (news.choices) offerChoices(news.choices);
-  if (news.usual_user || news.result) {
-    refreshUsers({ unasked: true }).catch((error) => complain(error.message));
-  }
+  if (!wasLinked || "busy" in news) complain(null); // such as that the cuff is busy
+  if (refused) complain(refused);
+  if (!wasLinked || "diary" in news) quietly(loadAll());
   show();
+  if (news.result || news.busy) announce(news.result, wasLinked);
   if (samples.length || "pulses" in news || "result" in news) drawSoon();
+}
+
+function announce(result, isNew) {
+  if (view() === "measure") return showResult();
+  if (!isNew || !result?.sbp) return;
+  notify(paragraph(`A new reading: ${pressures(result)}. ${result.verdict}.`), button("Show it", () => {
+    location.hash = "measure";
+  }));
 }
 
 function show() {
   $("cuff").hidden = document.querySelector("nav").hidden = !now.state;
   $("controls").hidden = !("linked" in now); // Stop may still get through when the live link cannot
-  $("measure-view").hidden = $("mode-field").hidden = inDiary();
-  $("cuff").classList.toggle("busy", !!now.busy && !inDiary());
-  $("diary-view").hidden = !inDiary();
-  $("not-stored").hidden = now.stores;
+  for (const part of document.querySelectorAll("[data-views]")) part.hidden = part.dataset.views !== view();
+  $("mode-field").hidden = view() !== "measure";
+  $("cuff").classList.toggle("busy", !!now.busy && view() === "measure");
+  $("not-stored").hidden = now.stores || view() === "measure";
   for (const link of document.querySelectorAll("nav a")) {
-    link.ariaCurrent = (link.hash === "#diary") === inDiary() ? "page" : null;
+    link.ariaCurrent = link.hash === `#${view()}` ? "page" : null;
   }
+  showButtonUser(view() !== "diary" && now.usual_user);
   showMeasuring(now);
+  showFault(now);
+  showGuide(view(), now.busy);
   showBench(now);
 }
 
@@ -54,39 +81,30 @@ function drawSoon() {
   drawing = true;
   requestAnimationFrame(() => {
     drawing = false;
-    showSignal(now);
-  });
-}
-
-function pairing() {
-  $("pairing").hidden = false;
-  $("offer").onclick = reporting(async () => {
-    await ask("pairing/offer");
-    if (document.activeElement !== $("browser-name")) $("code").focus();
-  });
-  $("pairing").onsubmit = reporting(async () => {
-    const name = $("browser-name").value || "A browser";
-    remember("token", await ask("pairing", { code: $("code").value, name }));
-    $("pairing").reset();
-    $("pairing").hidden = true;
-    run();
+    showSignal($("charts"), now);
   });
 }
 
 async function run() {
-  await stayLinked({
-    onOpen: () => (now = { trace: [], linked: false }),
-    onNews,
-    onLost(words) {
-      now.linked = false;
-      complain(words);
-      show();
-    },
-  });
-  now = { trace: [] };
-  complain(null);
-  show();
-  pairing();
+  for (;;) {
+    await stayLinked({
+      onOpen: () => (now = { trace: [], linked: false }),
+      onNews,
+      onLost(words) {
+        now.linked = false;
+        complain(words);
+        show();
+      },
+    });
+    if ($("user").length) {
+      dropDrafts();
+      return forgetTheDiary();
+    }
+    now = { trace: [] };
+    complain(null);
+    show();
+    await pair();
+  }
 }
 
 function wireTheme() {
@@ -102,17 +120,24 @@ function wireTheme() {
 }
 
 wireTheme();
-wireMeasuring();
+wireMeasuring(() => view() === "week" && followWeek());
+wireFault();
 wireBench();
-wireUsers(reporting(refreshDiary));
-wireDiary(refreshUsers);
+wireUsers(reporting(loadView));
+wireWeek(reporting(loadView));
+wireDiary();
+wireEntries(loadAll);
+wireClock(loadAll);
 addEventListener("hashchange", reporting(() => {
+  notify();
   show();
+  if (view() === "measure" && (now.busy || now.result)) showResult();
   drawSoon();
-  return refreshDiary();
+  return loadView();
 }));
 addEventListener("resize", () => {
   drawSoon();
   showTrend();
 });
+setInterval(() => now.linked && view() !== "diary" && loadView(), WEEK_AGES_MS);
 run();

@@ -1,4 +1,4 @@
-// The three live charts: cuff pressure, the pulses on it, and their envelope.
+// The three charts of a reading, live or stored: cuff pressure, the pulses on it, and their envelope.
 
 import { Chart, most } from "./chart.js";
 import { $, whole } from "./dom.js";
@@ -6,26 +6,24 @@ import { $, whole } from "./dom.js";
 const LEAST_CUFF_MMHG = 25;
 const STEEPEST_MMHG_PER_S = 20;
 
-export function showSignal({ trace, pulses, result, heart_rate: rate }) {
-  $("charts").hidden = trace.length === 0;
-  $("envelope").parentElement.hidden = $("pulses").parentElement.hidden = !pulses && !!result;
-  if (!$("charts").offsetWidth) return;
+export function showSignal(holder, { trace, pulses, result, heart_rate: rate }) {
+  if (!holder.children.length) holder.append($("signal").content.cloneNode(true));
+  const [pressure, ripple, heights] = holder.querySelectorAll("svg");
+  holder.hidden = trace.length === 0;
+  heights.parentElement.hidden = ripple.parentElement.hidden = !pulses && !!result;
+  if (!holder.offsetWidth) return;
   const { beats = [], envelope = [] } = pulses ?? {};
   const x = [0, Math.max(20, trace.at(-1)[0])];
   const highest = 1.05 * most(trace, 150);
   const tallest = 1.15 * most(beats, 1);
 
-  new Chart($("pressure"), { x, y: [0, highest] }).line(trace);
-  const ripple = withoutTrend(trace, 60 / (rate ?? 70), tallest);
-  new Chart($("pulses"), { x, y: [-tallest, tallest], yTicks: [0], xTicks: [] }).line(ripple);
-
-  const chart = new Chart($("envelope"), { x: [20, highest], y: [0, tallest] });
+  new Chart(pressure, { x, y: [0, highest] }).line(trace);
+  new Chart(ripple, { x, y: [-tallest, tallest], yTicks: [0], xTicks: [] })
+    .line(withoutTrend(trace, 60 / (rate ?? 70), tallest));
+  const uprights = result?.sbp ? [+whole(result.dbp), +whole(result.sbp)] : [];
+  const chart = new Chart(heights, { x: [20, highest], y: [0, tallest], uprights });
   chart.line(envelope);
   for (const beat of beats) chart.dot(beat);
-  if (result?.sbp) {
-    chart.upright(result.dbp, `diastolic ${whole(result.dbp)}`);
-    chart.upright(result.sbp, `systolic ${whole(result.sbp)}`);
-  }
 }
 
 // For the eye alone: less the mean of one beat around it, and blank where pump or valve swamp it.
