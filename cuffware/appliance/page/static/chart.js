@@ -41,8 +41,8 @@ export class Chart {
     this.svg.append(shape("path", { d: steps.join("") }));
   }
 
-  dot([x, y], kind = "") {
-    this.svg.append(shape("circle", { cx: this.across(x), cy: this.up(y), r: 3, class: kind }));
+  dot([x, y], kind = "", radius = 3) {
+    this.svg.append(shape("circle", { cx: this.across(x), cy: this.up(y), r: radius, class: kind }));
   }
 
   // Labels side by side, from the right. One that would touch the last or be cut is moved in or left out.

@@ -71,9 +71,10 @@ export function showTrend() {
     xTicks: roundTicks(x, 8).filter(Number.isInteger).map((day) => day + new Date().getTimezoneOffset() / 1440),
     xLabel: (day) => new Date((day + 0.5) * DAY_MS).toLocaleDateString([], format),
   });
+  const radius = points.length > chart.width / 2 ? 1.5 : 3; // or they would run together
   for (const { day, sbp, dbp, trusted } of points) {
     const kind = trusted || summary.step !== "reading" ? "" : "hollow";
-    chart.dot([day, sbp], kind);
-    chart.dot([day, dbp], `second ${kind}`);
+    chart.dot([day, sbp], kind, radius);
+    chart.dot([day, dbp], `second ${kind}`, radius);
   }
 }

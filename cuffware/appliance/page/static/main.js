@@ -54,9 +54,9 @@ function onNews({ samples = [], refused, ...news }) {
 function announce(result, isNew) {
   if (view() === "measure") return showResult();
   if (!isNew || !result?.sbp) return;
-  notify(paragraph(`A new reading: ${pressures(result)}. ${result.verdict}.`), button("Show it", () => {
-    location.hash = "measure";
-  }));
+  const showIt = () => (location.hash = "measure");
+  if (result.tone === "urgent") showIt();
+  else notify(paragraph(`A new reading: ${pressures(result)}. ${result.verdict}.`), button("Show it", showIt));
 }
 
 function show() {

@@ -73,6 +73,7 @@ function waits({ locked_out: lockedOut, wait_s: waitS, waiting, to_come: toCome,
 
 const heading = (words, tone = "") => make("h2", { class: tone }, words);
 const advice = (sentences) => sentences.map((each) => paragraph(each));
+const marked = (words) => make("p", { class: "buttons" }, ...marks(words));
 
 function status({ linked, fault, fault_advice: said, result, result_age_s: ageS, unstored, busy, waiting, state, user }) {
   if (!linked) return [heading("No link", "urgent")];
@@ -86,13 +87,13 @@ function status({ linked, fault, fault_advice: said, result, result_age_s: ageS,
 function outcome(result, ageS, unstored) {
   result.takenAt ??= new Date(Date.now() - 1000 * ageS); // by this clock, which is surely set
   const { sbp, tone, verdict } = result;
-  const cautions = marks([...result.marks, unstored && sbp !== null && "not stored yet"]);
   return [
     sbp !== null && make("p", { class: `numbers ${tone === "urgent" ? tone : ""}` },
       number(pressures(result), "mmHg"), pulse(result.heart_rate)),
     heading(verdict, tone),
-    cautions.length && make("p", { class: "buttons" }, ...cautions),
+    unstored && sbp !== null && marked(["not stored yet"]),
     ...advice(result.advice),
+    result.marks.length && marked(result.marks),
     make("small", {}, "For ", named(moved?.uuid === result.uuid ? moved.user : result.user), `, ${spokenTime(result.takenAt)}`),
     result.simulated && make("small", {}, `Simulated. The truth is ${result.truth}.`),
     details(result.details),

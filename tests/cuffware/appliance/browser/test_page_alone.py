@@ -145,6 +145,8 @@ def test_two_phones_lose_nothing_and_keep_up(tabs, stage):
     assert stored() == ("After tea", "Bo")
     button(bo, "Undo").click()
     expect(ann.locator("details")).to_have_count(2)
+    stage.show("very-high")
+    expect(ann.get_by_role("status")).to_contain_text("call your emergency number")
 
 
 def test_the_week_is_guided_by_the_phones_clock(tabs, stage):
