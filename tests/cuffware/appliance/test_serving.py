@@ -191,6 +191,7 @@ def test_a_killed_page_comes_back_and_none_outlives_the_firmware(tmp_path):
                 page.watch_until(lambda _: False)
 
 
+@pytest.mark.long
 def test_the_page_inherits_no_capability_and_the_firmware_keeps_its_own():
     capable = ["unshare", "--user", "--keep-caps"]  # as systemd's AmbientCapabilities would
     if subprocess.run([*capable, "true"], check=False).returncode:
