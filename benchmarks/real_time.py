@@ -16,7 +16,7 @@ from cuffware.cuff.monitor import Monitor
 from cuffware.diary.backlog import Backlog
 from firmware.control.sampler import Sampler, Timing
 from hal.board import load_board
-from hal.faces import Panel
+from hal.front_ends import Panel
 from sim.patient import Patient
 from sim.rig import open_rig
 from sim.world import World

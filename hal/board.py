@@ -17,7 +17,7 @@ from pydantic import (
 
 from hal.buses import DISPLAY_TRANSFER_S, I2C_PINS, Bus
 from hal.errors import BoardError
-from hal.faces import Panel, Web
+from hal.front_ends import Panel, Web
 from hal.limits import MAX_CUFF_MMHG, MAX_INFLATED_S, MIN_REST_S
 from hal.pneumatics import Pneumatics
 from hal.problems import describe

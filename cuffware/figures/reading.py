@@ -20,7 +20,7 @@ _AXIS_INCHES = 0.45
 _ROW_INCHES = 0.22
 
 
-class _Panel(NamedTuple):
+class _Subplot(NamedTuple):
     inches: float
     draw: Callable[[Axes], None]
 
@@ -52,30 +52,30 @@ def _title(reading: Reading) -> str:
     return f"Simulated: {title}" if reading.recording and reading.recording.simulated else title
 
 
-def _against_time(reading: Reading) -> Iterator[_Panel]:
+def _against_time(reading: Reading) -> Iterator[_Subplot]:
     recording, oscillogram = reading.recording, reading.oscillogram
     began = isinstance(reading, Measurement) and reading.states
     if recording is None or not (began or len(recording.time_s)):
         return
-    yield _Panel(1.9 if oscillogram else 3.2, partial(against_time.cuff, reading, recording))
+    yield _Subplot(1.9 if oscillogram else 3.2, partial(against_time.cuff, reading, recording))
     if isinstance(reading, Measurement) and reading.trip:
         if reading.outputs:
-            yield _Panel(0.8, partial(against_time.pump, reading))
-            yield _Panel(0.6, partial(against_time.valve, reading))
+            yield _Subplot(0.8, partial(against_time.pump, reading))
+            yield _Subplot(0.6, partial(against_time.valve, reading))
         return
     if oscillogram:
-        yield _Panel(1.7, partial(against_time.pulses, oscillogram))
+        yield _Subplot(1.7, partial(against_time.pulses, oscillogram))
     if recording.ecg is not None:
-        yield _Panel(1.1, partial(against_time.ecg, recording.time_s, recording.ecg, oscillogram))
+        yield _Subplot(1.1, partial(against_time.ecg, recording.time_s, recording.ecg, oscillogram))
 
 
-def _against_pressure(reading: Reading) -> Iterator[_Panel]:
+def _against_pressure(reading: Reading) -> Iterator[_Subplot]:
     if (oscillogram := reading.oscillogram) is None:
         return
-    yield _Panel(2.3, partial(against_pressure.envelope, reading, oscillogram))
+    yield _Subplot(2.3, partial(against_pressure.envelope, reading, oscillogram))
     if len(r_peaks_s := r_peaks_in_sweep_s(oscillogram)):
-        yield _Panel(1.9, partial(against_pressure.pulse_delays, reading, oscillogram, r_peaks_s))
+        yield _Subplot(1.9, partial(against_pressure.pulse_delays, reading, oscillogram, r_peaks_s))
     if (ran := {*reading.estimates, *reading.refusals}) >= set(ESTIMATORS):
-        yield _Panel(_ROW_INCHES * len(ran), partial(against_pressure.methods, reading))
+        yield _Subplot(_ROW_INCHES * len(ran), partial(against_pressure.methods, reading))
     if reading.ratio2:
-        yield _Panel(0.55, partial(against_pressure.ranges, reading, reading.ratio2))
+        yield _Subplot(0.55, partial(against_pressure.ranges, reading, reading.ratio2))

@@ -34,8 +34,8 @@ def apt_packages(system: System, board: Board) -> Iterator[Step]:
 
 
 def environment(system: System, board: Board, wheel: Path | None) -> Iterator[Step]:
-    faces = {"bluetooth": board.bluetooth, "panel": board.panel}
-    wanted = [extra for extra, face in faces.items() if face]
+    front_ends = {"bluetooth": board.bluetooth, "panel": board.panel}
+    wanted = [extra for extra, section in front_ends.items() if section]
     extras = f"[{','.join(wanted)}]" if wanted else ""
     if isinstance(board.sensor, OwnSensor) and (module := board.sensor.driver_module):
         yield Skip(f"installing the driver {module}: use 'sudo {ENVIRONMENT}/bin/pip install'")

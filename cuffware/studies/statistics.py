@@ -24,7 +24,7 @@ _BHS_BANDS_MMHG = (5, 10, 15)
 _BHS_LEAST_PERCENT = {"A": (60, 85, 95), "B": (50, 75, 90), "C": (40, 65, 85), "D": (0, 0, 0)}
 
 
-class Verdict(StrEnum):
+class IsoVerdict(StrEnum):
     MET = "met"
     NOT_MET = "not-met"
     UNDECIDED = "undecided"
@@ -42,8 +42,8 @@ class Bhs:
 class Iso:
     enough_subjects: bool
     """Without 85 subjects and 255 pairs, the verdicts are arithmetic and support no claim."""
-    criterion_1: Verdict
-    criterion_2: Verdict | None
+    criterion_1: IsoVerdict
+    criterion_2: IsoVerdict | None
     sd_of_subject_means: float | None
     sd_of_subject_means_limit: float | None
 
@@ -153,19 +153,19 @@ def _iso(errors: Floats, subject_means: Floats) -> Iso | None:
     between_mmhg, limit_mmhg = _sd(subject_means), criterion_2_limit_mmhg(mean_mmhg)
     return Iso(
         enough_subjects=len(subject_means) >= ISO_SUBJECTS and len(errors) >= ISO_PAIRS,
-        criterion_1=Verdict.MET if first_met else Verdict.NOT_MET,
+        criterion_1=IsoVerdict.MET if first_met else IsoVerdict.NOT_MET,
         criterion_2=None if between_mmhg is None else _criterion_2(between_mmhg, limit_mmhg),
         sd_of_subject_means=between_mmhg,
         sd_of_subject_means_limit=limit_mmhg,
     )
 
 
-def _criterion_2(sd_mmhg: float, limit_mmhg: float | None) -> Verdict:
+def _criterion_2(sd_mmhg: float, limit_mmhg: float | None) -> IsoVerdict:
     if limit_mmhg is None:
-        return Verdict.NOT_MET
+        return IsoVerdict.NOT_MET
     if _rounded(abs(sd_mmhg - limit_mmhg)) <= _ISO_TABLE_DOUBT_MMHG:
-        return Verdict.UNDECIDED
-    return Verdict.MET if sd_mmhg < limit_mmhg else Verdict.NOT_MET
+        return IsoVerdict.UNDECIDED
+    return IsoVerdict.MET if sd_mmhg < limit_mmhg else IsoVerdict.NOT_MET
 
 
 def _sd(values: Floats) -> float | None:

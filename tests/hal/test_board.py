@@ -96,8 +96,8 @@ def test_gpio_3_is_free_where_nothing_uses_i2c(edited):
 
 @pytest.mark.parametrize("name", PI_BOARDS)
 def test_a_shipped_board_has_its_port_on_and_takes_the_page_and_the_panel(tmp_path, name):
-    wiring, faces = board_path(name).read_text(encoding="utf-8").split("# [web]")
-    text = wiring + "[web]" + re.sub(r"(?m)^# ", "", faces)
+    wiring, front_ends = board_path(name).read_text(encoding="utf-8").split("# [web]")
+    text = wiring + "[web]" + re.sub(r"(?m)^# ", "", front_ends)
     (tmp_path / "mine.toml").write_text(text, encoding="utf-8")
     board = load_board(tmp_path / "mine.toml")
     assert (board.serial.port, board.panel.buzzer, board.uses_i2c) == ("/dev/serial0", 23, True)

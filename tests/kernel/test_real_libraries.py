@@ -104,8 +104,8 @@ def test_the_units_last_command_clears_what_a_crash_left(pi):
     ("board", "other", "check"),
     [
         ("pi-mpr", "pi-mpr", "SPI"),
-        ("pi-ads1115", "pi-mpr-i2c", "I²C"),
-        ("pi-mpr", "pi-mpr-i2c", "GPIO pins"),
+        long("pi-ads1115", "pi-mpr-i2c", "I²C"),
+        long("pi-mpr", "pi-mpr-i2c", "GPIO pins"),
     ],
 )
 def test_a_second_program_is_refused_and_leaves_the_rig_alone(pi, other, check):

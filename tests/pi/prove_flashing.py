@@ -139,7 +139,7 @@ def test_it_comes_back_by_itself_and_does_not_pump(pi):
 
 
 def test_a_board_with_every_face_gets_its_bus_and_a_silent_buzzer(pi):
-    board = CACHE / "every-face.toml"
+    board = CACHE / "every-front-end.toml"
     board.write_text(EVERY_FACE + board_path("pi-guarded").read_text())
     pi.run("sudo systemctl stop cuffware")
     assert "Done. Reboot" in user.flash(pi, board)

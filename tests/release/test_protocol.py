@@ -19,11 +19,12 @@ from firmware.mode import Mode
 from firmware.reading import Status
 from firmware.safety.trip import Trip
 from firmware.signal.quality import Flag
+from tests.marks import long_except
 from tests.release.conversation import converse
 from tests.release.promises import RELEASES
 from tests.served import served
 
-pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 
 
 def transcript(release):
@@ -83,6 +84,7 @@ class OldHost:
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs pseudo-terminals")
+@pytest.mark.parametrize("release", long_except(RELEASES[-1:], RELEASES), ids=lambda it: it.name)
 def test_an_old_host_works_with_a_new_device(release):
     exchanges = transcript(release)
     with served("--board", "pi-mpr") as (port, _), closing(serial.Serial(port, timeout=1)) as wire:
@@ -105,6 +107,7 @@ def test_an_old_host_works_with_a_new_device(release):
     assert [(each[0], len(each) % 16) for each in recordings] == [(2, 1)] * 3
 
 
+@each_release
 def test_a_new_device_uses_no_word_that_an_old_host_cannot_parse(release):
     words = vocabulary(release)["words"]
     trips = [messages.FIRST_HOSTS_TRIPS.get(trip, trip) for trip in Trip]
@@ -113,6 +116,7 @@ def test_a_new_device_uses_no_word_that_an_old_host_cannot_parse(release):
         assert set(values) <= set(words[key])
 
 
+@each_release
 def test_a_new_device_takes_every_key_that_an_old_host_may_send(release):
     kinds = {kind.model_fields["type"].default: kind for kind in messages.Command.__args__}
     for name, keys in vocabulary(release)["keys"].items():
@@ -167,6 +171,7 @@ class OldDevice:
         return exchange
 
 
+@each_release
 def test_a_new_host_works_with_an_old_device(release, monkeypatch):
     device = OldDevice(release)
     monkeypatch.setattr(serial, "Serial", lambda *_, **__: device)

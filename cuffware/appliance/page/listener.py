@@ -4,7 +4,7 @@ import ipaddress
 import socket
 
 from hal.errors import HardwareError
-from hal.faces import split_address
+from hal.front_ends import split_address
 
 
 class Listener:

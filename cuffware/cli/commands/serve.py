@@ -65,7 +65,7 @@ def serve(
     from cuffware.results import Measurement
     from firmware.link.session import BUTTON
     from hal.board import load_board
-    from hal.faces import Web, split_address
+    from hal.front_ends import Web, split_address
 
     described, user = load_board(board), parse_user(user)
     if web == _AS_THE_BOARD_SAYS:

@@ -10,7 +10,7 @@ from cuffware.cli.terminal.text import say, warn
 from cuffware.studies import study
 from cuffware.studies.pairs import Pair
 from cuffware.studies.scores import Errors, Result, source, title
-from cuffware.studies.statistics import ISO_PAIRS, ISO_SUBJECTS, Agreement, Verdict
+from cuffware.studies.statistics import ISO_PAIRS, ISO_SUBJECTS, Agreement, IsoVerdict
 from cuffware.studies.study import counts, figures, number
 from cuffware.studies.tables import Skipped
 from hal.text import printable
@@ -18,7 +18,11 @@ from hal.text import printable
 _COLUMNS = 80
 _LABEL_WIDTH = 14
 _ROW = "{:<14}{:>6}{:>8}{:>8}" + "{:>7}{:>5}{:>6}{:>4}" * 2
-_VERDICTS = {Verdict.MET: "met", Verdict.NOT_MET: "not met", Verdict.UNDECIDED: "undecided"}
+_VERDICTS = {
+    IsoVerdict.MET: "met",
+    IsoVerdict.NOT_MET: "not met",
+    IsoVerdict.UNDECIDED: "undecided",
+}
 _MOSTLY_REFUSED = 0.5
 
 

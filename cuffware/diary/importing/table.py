@@ -18,7 +18,7 @@ _NUMBER_OR_DATE = re.compile(r"^\W*\d|\d\W+\d")
 
 
 @dataclass(slots=True)
-class _Section:
+class _Block:
     header: Sequence[str]
     """Empty for a table of something else."""
     part: str
@@ -44,7 +44,7 @@ def records(rows: Iterable[SourceRow], hints: Hints, account: Account) -> list[R
     tables = [table for part, own in parts for table in _tables(own, part, hints, account)]
     if not tables:
         raise columns.no_header((row.cells for row in opening), hints)
-    found: list[tuple[_Section, RowRecord]] = []
+    found: list[tuple[_Block, RowRecord]] = []
     for table in tables:
         found += ((table, record) for record in _records(table, hints, account))
         check_reading_count(len(found))
@@ -55,9 +55,9 @@ def records(rows: Iterable[SourceRow], hints: Hints, account: Account) -> list[R
     return [replace(record, owner=table.owner) for table, record in found]
 
 
-def _tables(rows: Iterable[SourceRow], part: str, hints: Hints, account: Account) -> list[_Section]:
+def _tables(rows: Iterable[SourceRow], part: str, hints: Hints, account: Account) -> list[_Block]:
     """Those of readings. Each row goes by the last header, and the last person, above it."""
-    tables, table, caption = list[_Section](), _Section((), part), ""
+    tables, table, caption = list[_Block](), _Block((), part), ""
     numbered = any(name.isdigit() for names in hints.columns.values() for name in names)
     for row in rows:
         filled = [cell.strip() for cell in row.cells if cell.strip()]
@@ -66,12 +66,12 @@ def _tables(rows: Iterable[SourceRow], part: str, hints: Hints, account: Account
             headless = numbered and not in_words
             header = [""] * len(row.cells) if headless else row.cells
             part = caption or table.part
-            tables.append(table := _Section(header, part, table.person, [row] * headless))
+            tables.append(table := _Block(header, part, table.person, [row] * headless))
         elif _is_a_persons_title(filled):
-            table = _Section(table.header, table.part, " ".join(filled[:2]))
+            table = _Block(table.header, table.part, " ".join(filled[:2]))
             tables += [table] * bool(table.header)
         elif in_words and table.header and _heads_something_else(row.cells):
-            table = _Section((), table.part, table.person)
+            table = _Block((), table.part, table.person)
         elif table.header:
             table.rows.append(row)
         elif not in_words:
@@ -92,7 +92,7 @@ def _heads_something_else(cells: Sequence[str]) -> bool:
     return ColumnRole.DATE in roles and sum(map(bool, cells)) > 1
 
 
-def _records(table: _Section, hints: Hints, account: Account) -> Iterator[RowRecord]:
+def _records(table: _Block, hints: Hints, account: Account) -> Iterator[RowRecord]:
     header, rows = table.header, table.rows
     if rows and is_units_row(rows[0].cells):
         units = chain(rows.pop(0).cells, [""] * len(header))

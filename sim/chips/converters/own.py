@@ -17,12 +17,12 @@ def fit(sensor: OwnSensor, world: World) -> "_OwnChip":
             "The simulator has no model of the chip that sensor.driver talks to. Name one in "
             "sensor.simulated_chip (see docs/boards.md), or simulate another board."
         )
-    chip = build("sensor.simulated_chip", sensor.simulated_chip, _Air(world).read_mmhg, world)
+    chip = build("sensor.simulated_chip", sensor.simulated_chip, _Diaphragm(world).read_mmhg, world)
     return _OwnChip(chip)
 
 
 @dataclass(slots=True)
-class _Air:
+class _Diaphragm:
     world: World
     last_mmhg: float = 0.0
 

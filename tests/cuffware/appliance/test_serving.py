@@ -180,7 +180,7 @@ def test_an_address_on_the_command_line_must_open(web, capsys):
 
 def test_a_killed_page_comes_back_and_none_outlives_the_firmware(tmp_path):
     (tmp_path / "mine.toml").write_text(f'{board_path("sim").read_text()}\n[web]\naddress = "0"')
-    with served("--board", tmp_path / "mine.toml", speed=1, face=["--web"]) as (url, process):
+    with served("--board", tmp_path / "mine.toml", speed=1, front_end=["--web"]) as (url, process):
         assert url.startswith("http://127.0.0.1:")  # though --web was given no value
         wait_until(lambda: children(process))
         os.kill(int(children(process)[0]), signal.SIGKILL)

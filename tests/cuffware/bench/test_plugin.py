@@ -6,6 +6,7 @@ import pytest
 
 import cuffware
 from firmware.endings import StopReason
+from tests.marks import long
 
 pytest_plugins = ["pytester"]
 
@@ -79,7 +80,7 @@ def test_a_failure_leaves_the_cuff_empty_and_at_rest(running, port, start):
     assert status.cuff_mmhg < 15
 
 
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+@pytest.mark.parametrize("name", ["SIGINT", long("SIGTERM")])
 def test_ctrl_c_vents_and_no_later_test_pumps(running, port, name):
     source = TWO_TESTS.format(start=HOLD, then=f"os.kill(os.getpid(), signal.{name})")
     result = running(source, "--cuff-port", port)

@@ -22,6 +22,20 @@ from tests.served import served
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs pseudo-terminals")
 
 
+def test_a_killed_host_is_missed_and_a_killed_device_is_too():
+    """It comes first, or the shared device would keep a core busy while this one waits."""
+    with served(speed=1) as (port, device):
+        script = f"import cuffware; cuffware.measure(port={port!r}, watch=print)"
+        with subprocess.Popen([sys.executable, "-uc", script], stdout=subprocess.PIPE) as host:
+            assert any(b"inflate" in line for line in host.stdout)
+            host.kill()
+        with cuffware.connect(port) as cuff:
+            wait_until(lambda: cuff.status().finished == 1)
+            assert cuff.result(1).reason == StopReason.HOST_LOST.words
+            with pytest.raises(cuffware.LinkError, match="vents by itself"):
+                cuff.measure(watch=lambda _: device.send_signal(signal.SIGKILL))
+
+
 @pytest.fixture(scope="module")
 def port():
     with served("--patient", "150/95") as (path, _):
@@ -87,19 +101,6 @@ def test_an_exception_in_the_host_stops_the_cuff(port):
             cuff.service("hold", seconds=135, watch=lambda _: 1 / 0)
         wait_until(lambda: cuff.status().state in ("rest", "idle"))
         assert "host" in cuff.result(cuff.status().finished).reason
-
-
-def test_a_killed_host_is_missed_and_a_killed_device_is_too():
-    with served(speed=1) as (port, device):
-        script = f"import cuffware; cuffware.measure(port={port!r}, watch=print)"
-        with subprocess.Popen([sys.executable, "-uc", script], stdout=subprocess.PIPE) as host:
-            assert any(b"inflate" in line for line in host.stdout)
-            host.kill()
-        with cuffware.connect(port) as cuff:
-            wait_until(lambda: cuff.status().finished == 1)
-            assert cuff.result(1).reason == StopReason.HOST_LOST.words
-            with pytest.raises(cuffware.LinkError, match="vents by itself"):
-                cuff.measure(watch=lambda _: device.send_signal(signal.SIGKILL))
 
 
 def test_a_port_with_nothing_behind_it(monkeypatch):
