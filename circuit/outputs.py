@@ -6,7 +6,7 @@ from circuit.design import FOLDER
 from circuit.netlist import netlist
 from circuit.parts_list import parts_list
 from circuit.plumbing import plumbing_svg
-from circuit.sheet import Sheet
+from circuit.sheet import SchematicSheet
 from circuit.sheets import LAYOUTS
 
 _DOCS = FOLDER.parent / "docs"
@@ -18,7 +18,7 @@ _END = "<!-- End of the parts list. -->"
 def outputs() -> dict[Path, str]:
     texts = {FOLDER / f"spice/{name}.net": netlist(name) for name in _SIMULATED}
     for name, lay_out in LAYOUTS.items():
-        lay_out(sheet := Sheet(name))
+        lay_out(sheet := SchematicSheet(name))
         texts[_DOCS / f"images/circuit-{name}.svg"] = sheet.svg()
     texts[_DOCS / "images/plumbing.svg"] = plumbing_svg()
 

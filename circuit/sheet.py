@@ -37,7 +37,7 @@ _TRANSISTORS: dict[str, tuple[Callable[[], elm.Element], tuple[str, ...]]] = {
 }
 
 
-class Sheet(Canvas):
+class SchematicSheet(Canvas):
     def __init__(self, name: str) -> None:
         super().__init__()
         self._wires = Wires(name)

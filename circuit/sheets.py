@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from circuit.sheet import Sheet
+from circuit.sheet import SchematicSheet
 
 
-def pi(sheet: Sheet) -> None:
+def pi(sheet: SchematicSheet) -> None:
     sheet.chip("J11", (0, 0), 3.5, range(1, 41, 2), range(2, 41, 2), pitch=0.6)
     sheet.note("Seen from above. Pin 1 is at the\nend with the SD card.", (1.75, -12.6), "center")
 
@@ -16,7 +16,7 @@ def pi(sheet: Sheet) -> None:
     sheet.note("Leave off any power\nwire of the lead.", (13.5, -5), "center")
 
 
-def converter(sheet: Sheet) -> None:
+def converter(sheet: SchematicSheet) -> None:
     sheet.chip("U21", (3, 0), 2.5, ["VIN", None], ["VOUT", "GND"])
     sheet.shunt("C21", (1, 0), "left")
     sheet.wire("C21.1", "U21.VIN")
@@ -35,7 +35,7 @@ def converter(sheet: Sheet) -> None:
     sheet.note("Fit these at pins 16 and 15 of U22.", (12.9, -8.75), "center")
 
 
-def sensors(sheet: Sheet) -> None:
+def sensors(sheet: SchematicSheet) -> None:
     _sensor(sheet, 0, "A", "U31", "C31", "C32", "R31", "R32", "C33")
     _sensor(sheet, -6, "B", "U32", "C34", "C35", "R33", "R34", "C36")
     sheet.chip("U33", (14.5, -10.5), 1.5, right=["VDD", "VSS"])
@@ -49,7 +49,7 @@ def sensors(sheet: Sheet) -> None:
     )
 
 
-def _sensor(sheet: Sheet, y: float, half: str, sensor: str, *passives: str) -> None:
+def _sensor(sheet: SchematicSheet, y: float, half: str, sensor: str, *passives: str) -> None:
     decoupler, load, pull_down, resistor, capacitor = passives
     sheet.chip(sensor, (1.75, y), 2.25, ["VS", "GND"], ["VOUT"])
     sheet.shunt(decoupler, (-0.75, y), "left")
@@ -67,7 +67,7 @@ def _sensor(sheet: Sheet, y: float, half: str, sensor: str, *passives: str) -> N
     sheet.tag("right", out, at=(x + 0.5, out_y))
 
 
-def cut_off(sheet: Sheet) -> None:
+def cut_off(sheet: SchematicSheet) -> None:
     used = ["VCC", "1RxCx", None, None, "1Cx", "/1R", "/1B", "1A", "GND"]
     unused = ["/1Q", "2A", "/2B", "/2R", "2Cx", "2RxCx", "2Q", "/2Q"]
     sheet.chip("U41", (9, 0), 3, used, ["1Q", *unused])
@@ -108,7 +108,7 @@ def cut_off(sheet: Sheet) -> None:
     sheet.tag("right", "Q42.D", at=(16, y - 0.5))
 
 
-def drivers(sheet: Sheet) -> None:
+def drivers(sheet: SchematicSheet) -> None:
     x, y = _switch(sheet, (0, 0), "R51", "R52", "Q51")
     sheet.between("M51", (x, y + 3), (x, y))
     sheet.between("D51", (x - 1.75, y), (x - 1.75, y + 3), "left")
@@ -128,7 +128,7 @@ def drivers(sheet: Sheet) -> None:
     sheet.note("Fit C51 on the pump's own terminals.", (0, -3))
 
 
-def panel(sheet: Sheet) -> None:
+def panel(sheet: SchematicSheet) -> None:
     sheet.between("R61", (0, 5), (0, 3))
     sheet.tag("up", "R61.1")
     sheet.shunt("S61", "R61.2")
@@ -147,7 +147,7 @@ def panel(sheet: Sheet) -> None:
 
 
 def _switch(
-    sheet: Sheet, at: tuple[float, float], series: str, pull_down: str, mosfet: str
+    sheet: SchematicSheet, at: tuple[float, float], series: str, pull_down: str, mosfet: str
 ) -> tuple[float, float]:
     """A MOSFET with its gate's resistors. Gives the point above its drain where the load goes."""
     x, y = at
@@ -162,7 +162,7 @@ def _switch(
     return load
 
 
-LAYOUTS: dict[str, Callable[[Sheet], None]] = {
+LAYOUTS: dict[str, Callable[[SchematicSheet], None]] = {
     "pi": pi,
     "converter": converter,
     "sensors": sensors,

@@ -15,4 +15,7 @@ class Demand(NamedTuple):
 
 
 VENT = Demand(0.0, valve_open=True)
+VENT_BY_CUT_OFF = Demand(0.0, valve_open=True)
+"""A vent to the gate. The loop tells it by identity, keeps the valve's pin shut, and withholds the
+heartbeat. Any change that the gate makes to it gives an ordinary vent."""
 HOLD = Demand(0.0, valve_open=False)

@@ -41,6 +41,7 @@ class Cause(StrEnum):
     PUMP_DEAD = "pump-dead"
     CUFF_OFF = "cuff-off"
     LEAK = "leak"
+    ARM_MOVED = "arm-moved"
     SENSOR_FAILED = "sensor-failed"
     SENSOR_WRONG = "sensor-wrong"
     LIMIT_REACHED = "limit-reached"

@@ -10,16 +10,17 @@ from enum import StrEnum
 from statistics import fmean, linear_regression, pstdev
 
 from firmware.control.cycle import Cycle, Plan
-from firmware.control.scripts import Sample, Script, keep, pump_to
-from firmware.demand import HOLD, VENT, Demand
+from firmware.control.scripts import Sample, Script, falls, keep, pump_to
+from firmware.demand import HOLD, VENT, VENT_BY_CUT_OFF, Demand
 from firmware.safety.trip import Trip
-from hal.limits import DEFLATED_MMHG
+from hal.limits import DEFLATED_MMHG, MAX_EXHAUST_S
 
 SHARE_OF_TIME_LIMIT = 0.75  # the most that a procedure may ask for; the rest is for pumping
 
 _TOP_UP = Demand(0.85, valve_open=False)  # some pumps stall below 0.75
 _HOLD_BAND_MMHG = 0.5  # wide enough for the gate to see the pump's effect
-_HOLD_SMOOTHING = 0.25
+_HOLD_SMOOTHING = 0.25  # for each sample: enough to keep the pump's ripple out of that band
+_VENTED_SHARE = 0.25  # a bleed needs several seconds for this, and any lawful valve about one
 _SETTLE_S = 6.0  # the air cools and the fabric creeps, which would pass for a leak
 
 
@@ -31,6 +32,7 @@ class Service(StrEnum):
     OVER_PRESSURE = "over-pressure"
     PUMP_RATE = "pump-rate"
     JITTER = "jitter"
+    CUT_OFF = "cut-off"
 
 
 @dataclass(frozen=True, slots=True)
@@ -121,6 +123,18 @@ def _pump_rate(mmhg: float, _: float) -> Script:
     }
 
 
+def _cut_off(mmhg: float, seconds: float) -> Script:
+    """How much longer a vent takes when the heartbeat stops than when the valve's pin opens it."""
+    took_s = []
+    for demand in (VENT, VENT_BY_CUT_OFF):
+        yield from pump_to(mmhg)
+        yield from keep(HOLD, _SETTLE_S / 6)
+        samples = yield from falls(demand, _VENTED_SHARE, seconds)
+        took_s.append(samples[-1].time_s - samples[0].time_s)
+        yield from falls(VENT, 1 - DEFLATED_MMHG / mmhg, MAX_EXHAUST_S)
+    return {"delay_s": took_s[1] - took_s[0]}
+
+
 _PROCEDURES = {
     Service.MANOMETER: (_manometer, 0.0, 5.0),
     Service.HOLD: (_hold, 150.0, 10.0),
@@ -129,6 +143,7 @@ _PROCEDURES = {
     Service.OVER_PRESSURE: (_pump_rate, math.inf, 0.0),  # only the gate can end this
     Service.PUMP_RATE: (_pump_rate, 100.0, 0.0),
     Service.JITTER: (_manometer, 0.0, 5.0),
+    Service.CUT_OFF: (_cut_off, 80.0, 4.0),
 }
 
 

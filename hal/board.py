@@ -82,6 +82,11 @@ class Board(Section):
         return self.sensor.guard_sensor if self.sensor else None
 
     @property
+    def has_cut_off(self) -> bool:
+        """As far as the file can say: whether there is a heartbeat for one. The simulator has."""
+        return self.pins is None or self.pins.heartbeat is not None
+
+    @property
     def bus(self) -> Bus | None:
         """The sensor's."""
         return self.sensor.bus if self.sensor else None
@@ -119,6 +124,12 @@ class Board(Section):
                 raise ValueError(f"{key}: a Pi board needs this section")
             if self.backend == "sim" and section is not None:
                 raise ValueError(f'{key}: only a board with backend = "pi" has this section')
+        return self
+
+    @model_validator(mode="after")
+    def _a_guards_hose_has_a_guard(self) -> Self:
+        if self.pneumatics.guard_hose and self.guard is None:
+            raise ValueError("pneumatics.guard_hose: there is no [sensor.guard] for it to lead to")
         return self
 
     @model_validator(mode="after")

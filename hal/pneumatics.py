@@ -10,6 +10,8 @@ class Pneumatics(Section):
     """Whether a fixed orifice lets the cuff down. Without one, the valve has to."""
     proportional_valve: bool = False
     """Whether PWM can hold the valve part open. If not, it lets the cuff down in steps."""
+    guard_hose: bool = False
+    """The guard sensor has a hose of its own to the cuff."""
     min_pump_duty: float = Field(default=0.2, gt=0, le=1)
     """The least duty at which the pump keeps turning."""
     pump_pwm_hz: float = Field(default=200, ge=50, le=1000)

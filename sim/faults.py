@@ -11,6 +11,7 @@ from sim.pneumatics import Plumbing
 # How bad each fault is. All are guesses.
 _STALL_S = 3.0
 _MOTION_S, _MOTION_ML = 4.0, 4.0
+_JERK_S, _JERK_ML = 0.3, 45.0
 _KINK_CONDUCTANCE = 0.6  # a kink is never quite airtight
 _DRIFT_MMHG_PER_S = -1.5  # downwards, the direction that hides pressure
 _LOW_SPAN = 0.7
@@ -38,12 +39,20 @@ class Fault(StrEnum):
     VALVE_SWITCH_SHORTED = "valve-switch-shorted"
     BUTTON_HELD = "button-held"
     TAPPING = "tapping"
+    HOSE_BLOCKED = "hose-blocked"
+    ARM_JERK = "arm-jerk"
+    CUT_OFF_STUCK_ON = "cut-off-stuck-on"
+    GUARD_JOINED = "guard-joined"
 
 
-TRAPS_AIR = frozenset({Fault.HOSE_KINKED, Fault.VALVE_STUCK_CLOSED, Fault.VALVE_SLOW})
+TRAPS_AIR = frozenset(
+    {Fault.HOSE_KINKED, Fault.HOSE_BLOCKED, Fault.VALVE_STUCK_CLOSED, Fault.VALVE_SLOW}
+)
 """No circuit can empty the cuff after these. Only taking it off does."""
 NEEDS_A_GUARD = frozenset({Fault.SENSOR_DRIFT, Fault.SENSOR_SPAN_LOW})
 """One sensor alone cannot see these while they hide pressure."""
+DEAD_SAFEGUARDS = Fault.CUT_OFF_STUCK_ON, Fault.GUARD_JOINED
+"""These do no harm until something else fails."""
 
 
 @dataclass(frozen=True, slots=True, order=True)
@@ -75,6 +84,10 @@ class Habits:
         return self._tap_ml * (age * math.exp(1 - age)) ** 2
 
 
+def jerk_ml(since_s: float) -> float:
+    return _JERK_ML * math.sin(math.pi * since_s / _JERK_S) if since_s < _JERK_S else 0.0
+
+
 @dataclass(slots=True)
 class Damage:
     """What the faults have done so far. The world and its chips read this, and name no fault."""
@@ -85,6 +98,8 @@ class Damage:
     """Each with the time at which it began."""
     stalled_until_s: float = 0.0
     button_held: bool = False
+    cut_off_stuck: bool = False
+    guard_joined: bool = False
     # A shorted switch ignores its pin, and obeys the cut-off.
     pump_shorted: bool = False
     valve_shorted: bool = False
@@ -110,6 +125,8 @@ class Damage:
                 self.plumbing = replace(parts, leak_conductance=60.0 * parts.cuff_size)
             case Fault.HOSE_KINKED:
                 self.plumbing = replace(parts, kink_conductance=_KINK_CONDUCTANCE)
+            case Fault.HOSE_BLOCKED:
+                self.plumbing = replace(parts, kink_conductance=0.0)
             case Fault.PUMP_DEAD:
                 self.plumbing = replace(parts, pump_stall_duty=math.inf)
             case Fault.PUMP_WEAK:
@@ -138,6 +155,12 @@ class Damage:
                 self.stalled_until_s = now_s + _STALL_S
             case Fault.BUTTON_HELD:
                 self.button_held = True
+            case Fault.CUT_OFF_STUCK_ON:
+                self.cut_off_stuck = True
+            case Fault.GUARD_JOINED:
+                self.guard_joined = True
+            case Fault.ARM_JERK:
+                self.squeezes_ml[jerk_ml] = now_s
             case Fault.MOTION:
                 self.squeezes_ml[self.habits.motion_ml] = now_s
             case Fault.TAPPING:

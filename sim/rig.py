@@ -90,6 +90,7 @@ def open_rig(board: Board, world: World) -> Iterator[Rig]:
         ecg=devices,
         guard=_GuardSensor(world) if board.guard else None,
         memory=world,
+        report_alive=world.report_alive,
     )
     try:
         yield rig

@@ -15,6 +15,7 @@ from sim.transducer import Transducer
 
 MAX_STEP_S = 0.005
 CUT_OFF_S = 0.3  # without a heartbeat for this long, pump and valve lose power
+GUARDIAN_S = 0.3  # and without a sign of life for this long, the guardian drives their pins low
 CAN_ML_PER_MMHG = 1.0  # a cuff round a rigid can
 
 _CATCH_UP_S = 0.05
@@ -75,7 +76,8 @@ class World:
         self.guard = Transducer(guard.gauss(0, 2.0), span)
         self._remembered: str | None = None
         self._time_s = 0.0
-        self._renewed_s = -math.inf
+        self._renewed_s = self._alive_s = -math.inf
+        self._has_cut_off = board.has_cut_off
         self._speed = speed
         self._real_origin_s = time.monotonic()
         self.fit(patient)
@@ -115,7 +117,10 @@ class World:
             self._keep_pace()
 
     def renew(self) -> None:
-        self._renewed_s = self._time_s
+        self._renewed_s = self._alive_s = self._time_s
+
+    def report_alive(self) -> None:
+        self._alive_s = self._time_s
 
     def recall(self) -> str | None:
         return self._remembered
@@ -134,7 +139,8 @@ class World:
     @property
     def powered(self) -> bool:
         """Whether the cut-off lets power through to pump and valve."""
-        return self._time_s - self._renewed_s <= CUT_OFF_S
+        renewed = self._time_s - self._renewed_s <= CUT_OFF_S
+        return renewed or self.damage.cut_off_stuck or not self._has_cut_off
 
     @property
     def button_down(self) -> bool:
@@ -143,8 +149,9 @@ class World:
     def sensed_mmhg(self, bandwidth_hz: float, *, guard: bool = False) -> float:
         """What a noiseless transducer puts out. Faults strike the main one, not the guard."""
         line_mmhg = self.air.sensor_mmhg + self.air.ripple_mmhg(bandwidth_hz)
-        if guard:
-            return self.guard.output_mmhg(line_mmhg)
+        if guard and not self.damage.guard_joined:
+            own_hose = self._board.pneumatics.guard_hose
+            return self.guard.output_mmhg(self.air.cuff_mmhg if own_hose else line_mmhg)
         if self.faults:
             return self.sensor.damaged_mmhg(line_mmhg, self.damage, self._time_s)
         return self.sensor.output_mmhg(line_mmhg)
@@ -174,8 +181,10 @@ class World:
             arm_ml += sum(ml(now_s - from_s) for ml, from_s in damage.squeezes_ml.items())
         squeeze_ml, self._arm_ml = (arm_ml - self._arm_ml) * self._arm_covered, arm_ml
         if self.powered:
-            duty = 1.0 if damage.pump_shorted else self.pump_duty
-            air.step(step_s, duty, 1.0 if damage.valve_shorted else self.valve_duty, squeeze_ml)
+            alive = now_s - self._alive_s <= GUARDIAN_S
+            duty = 1.0 if damage.pump_shorted else self.pump_duty * alive
+            valve_duty = 1.0 if damage.valve_shorted else self.valve_duty * alive
+            air.step(step_s, duty, valve_duty, squeeze_ml)
         else:
             air.step(step_s, 0.0, 0.0, squeeze_ml)
         if air.cuff_mmhg > self._peak_mmhg:

@@ -80,7 +80,7 @@ class Server:
     def run(self, front_ends: Sequence[FrontEnd], watch: Watch | None = None) -> None:
         """Serve until a signal comes and the cuff has vented."""
         gc.freeze()  # A collection that walked all of scipy would cost a dozen samples on a PC.
-        with on_interrupt(lambda _: self.leave()):
+        with on_interrupt(lambda _: self.leave(), consume=True):
             while self._serving:
                 # Again and again, in case a start slipped in beside the signal.
                 if self._leaving and self.loop.busy:

@@ -10,6 +10,7 @@ from cuffware.cuff.device import Device
 from firmware.control.controller import HEADROOM_MMHG
 from firmware.control.states import State
 from firmware.link.messages import Identity
+from firmware.safety.gate import MAX_TICK_GAP_S
 from hal.limits import DEFLATED_MMHG, MAX_CUFF_MMHG, MAX_EXHAUST_S
 
 _NEAR_ZERO = Span(-10, 10)
@@ -55,6 +56,21 @@ DOCTOR: dict[str, Check[Device]] = {
     ),
     "guard agreement": Check(
         partial(pneumatics.guard_agreement, 100), "%", _SENSORS_ALIKE, _SPANS_DIFFER
+    ),
+    "joined sensors": Check(
+        pneumatics.guard_difference,
+        "mmHg",
+        Span(low=0.15),
+        "The guard reads exactly as the main sensor does, so its input is probably joined to "
+        "that sensor's. Check [sensor.guard] and its wire.",
+    ),
+    "hardware cut-off": Check(
+        pneumatics.cut_off_delay,
+        "s",
+        Span(round(MAX_TICK_GAP_S, 2), 0.5),
+        "If it is late, the cut-off is stuck on or not fitted, and a shorted MOSFET could keep the "
+        "cuff tight. If it is early, a late tick could let air out unseen. Check its timing parts.",
+        proves_safety=True,
     ),
 }
 BENCH: dict[str, Check[Client]] = {

@@ -115,7 +115,7 @@ class Console:
             self._show("The device has restarted.")
             return
         for cycle in range(before.finished + 1, status.finished + 1)[-RESULTS_KEPT:]:
-            result = self._line.ask(m.GetResult(cycle=cycle), m.Result).result
+            result = self._line.ask(m.GetResult(cycle=cycle), m.CycleResult).result
             brief = {key: result.get(key) for key in _IN_BRIEF} if "status" in result else result
             self._show(f"finished {_as_words({'cycle': cycle} | brief)}")
 

@@ -16,7 +16,7 @@ _SEEN = {
     Trip.OVER_PRESSURE: "pressure limit",
     Trip.OVER_TIME: "time limit",
     **dict.fromkeys((Trip.STALLED, Trip.BAD_DEMAND), "control loop"),
-    **dict.fromkeys((Trip.SURGE, Trip.COLLAPSE), "hose"),
+    **dict.fromkeys((Trip.SURGE, Trip.COLLAPSE, Trip.REBOUND), "hose"),
     **dict.fromkeys((Trip.UNASKED_RISE, Trip.ZERO_MOVED), "pump stops"),
     **dict.fromkeys(
         (Trip.NO_SAMPLE, Trip.FROZEN, Trip.BELOW_ZERO, Trip.NO_ZERO, Trip.SENSORS_DISAGREE),

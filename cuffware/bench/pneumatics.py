@@ -25,6 +25,21 @@ def guard_agreement(mmhg: float, device: Device) -> float:
     return 100 * (values["guard_mean_mmhg"] / values["mean_mmhg"] - 1)
 
 
+def guard_difference(device: Device) -> float:
+    """No two sensors agree exactly, both in open air and under pressure."""
+    values = _run_guarded(device, mmhg=_reachable(device, 100), seconds=1)
+    at_zero_mmhg = values["guard_offset_mmhg"] - values["offset_mmhg"]
+    return max(abs(at_zero_mmhg), abs(values["guard_mean_mmhg"] - values["mean_mmhg"]))
+
+
+def cut_off_delay(device: Device) -> float:
+    if (cut_off := device.identity().cut_off) is None:
+        raise NotApplicableError("The device's firmware is too old to try its cut-off.")
+    if not cut_off:
+        raise NotApplicableError("The board has no heartbeat pin, so it has no cut-off.")
+    return _run(device, "cut-off", mmhg=_reachable(device, 80))["delay_s"]
+
+
 def sampling_jitter(device: Device) -> float:
     return _run(device, "jitter")["jitter_ms"]
 

@@ -43,8 +43,8 @@ def cuff(_cuff_client: "Client", request: pytest.FixtureRequest) -> Iterator["Cl
     from firmware.endings import StopReason
     from hal.text import printable
 
-    # A client makes Ctrl-C a stopped reading, after which the next test would pump again.
-    with on_interrupt(_end_the_run):
+    # Any signal ends the run as Ctrl-C does, so that every fixture is torn down.
+    with on_interrupt(_end_the_run, consume=True):
         yield _cuff_client
         try:
             status = vent(_cuff_client)

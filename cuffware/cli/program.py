@@ -1,6 +1,7 @@
 """The `cuffware` command. Each subcommand imports what it needs, so `--help` is quick."""
 
 import os
+import signal
 import sys
 import warnings
 from typing import Annotated
@@ -32,6 +33,9 @@ from hal.errors import BoardError, HardwareError
 
 class _ListingServeCommand(ServeCommand, ListingCommand): ...
 
+
+_REPORT_A_STOP = "measure", "service", "calibrate", "doctor", "bench"
+_INTERRUPTED = 128 + signal.SIGINT  # the status that typer gives for Ctrl-C
 
 app = typer.Typer(pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
@@ -65,6 +69,10 @@ def _cuffware(
         raise typer.Exit
     if context.invoked_subcommand is None:
         typer.echo(context.get_help())
+    elif context.invoked_subcommand in _REPORT_A_STOP:
+        from cuffware.cuff.interrupts import signals_postponed
+
+        context.with_resource(signals_postponed())
 
 
 def run(arguments: list[str]) -> int:
@@ -110,4 +118,7 @@ def main() -> None:
     sys.stdout.flush()
     if error := lost_output():
         warn(f"Standard output could not be written: {error.strerror}.")
+    if status == _INTERRUPTED and os.name == "posix":  # A shell's loop ends only for the signal.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        signal.raise_signal(signal.SIGINT)
     sys.exit(2 if error else status)

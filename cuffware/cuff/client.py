@@ -89,7 +89,7 @@ class Client(Device):
 
     def result(self, cycle: int) -> Measurement | ServiceResult:
         """What a finished cycle gave, even one from before this client connected."""
-        result = self._line.ask(m.GetResult(cycle=cycle), m.Result)
+        result = self._line.ask(m.GetResult(cycle=cycle), m.CycleResult)
         if "service" in result.result:
             return from_json(ServiceResult, result.result)
         measurement = from_json(Measurement, result.result)
@@ -102,9 +102,9 @@ class Client(Device):
 
     def recording(self, cycle: int) -> Recording:
         """The samples of a finished cycle, a service mode's too."""
-        return self._samples(self._line.ask(m.GetResult(cycle=cycle), m.Result))
+        return self._samples(self._line.ask(m.GetResult(cycle=cycle), m.CycleResult))
 
-    def _samples(self, result: m.Result) -> Recording:
+    def _samples(self, result: m.CycleResult) -> Recording:
         packed = ""
         while len(packed) < result.recording_length:
             part = m.GetRecording(cycle=result.cycle, offset=len(packed))

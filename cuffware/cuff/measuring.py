@@ -7,6 +7,7 @@ from pathlib import Path
 
 from cuffware.cuff.backend import Scene, open_backend
 from cuffware.cuff.device import Device, Watch
+from cuffware.cuff.interrupts import signals_postponed
 from cuffware.cuff.monitor import Monitor
 from cuffware.cuff.patients import Who
 from cuffware.cuff.rereading import stand_in
@@ -49,12 +50,13 @@ def measure(
 
     A fault or a poor signal gives a result with a status and a reason. A bad argument raises
     InputError, a bad board file BoardError, and hardware that will not open HardwareError.
+    Ctrl-C vents the cuff, and then raises KeyboardInterrupt.
     """
     user = None if user is None else parse_user(user)
     faults = [fault] if isinstance(fault, str) else list(fault)
     scene = Scene(simulate, patient, heart_rate, seed, faults, speed, rig).around(virtual_patient)
     request = start_request(mode, stand_in(estimator), ratio2, height, seed=seed, user=user)
-    with open_device(board, scene, port, model) as device:
+    with signals_postponed(), open_device(board, scene, port, model) as device:
         who = device.admit(virtual_patient, heart_rate)
         request = request.model_copy(update={"virtual_patient": who})
         # A loop of one, so that the button is still heard while the diary is written.

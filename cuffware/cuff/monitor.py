@@ -55,6 +55,7 @@ class Monitor(Device):
             max_inflated_s=self.board.limits.max_inflated_s,
             bleed=self.board.pneumatics.bleed,
             guard=self._backend.rig.guard is not None,
+            cut_off=self.board.has_cut_off,
         )
 
     def refit(self, patient: AnyPatient) -> None:

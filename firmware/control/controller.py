@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 from firmware.control import endpoint
-from firmware.control.cycle import CycleState, CycleStatus, Plan
+from firmware.control.cycle import CycleState, CycleStatus, Plan, Proof
 from firmware.control.deflation import STEP_MMHG, Descent, Stepper
 from firmware.control.endpoint import Progress
 from firmware.control.inflation import (
@@ -21,13 +21,14 @@ from firmware.control.inflation import (
     ramp_mmhg_per_s,
 )
 from firmware.control.sampler import Offsets, ZeroFinder
-from firmware.control.scripts import Sample, valve_opens
+from firmware.control.scripts import Sample, air_comes_back, cut_off_works, valve_opens
 from firmware.control.states import TRANSITIONS, Event, State
 from firmware.demand import HOLD, VENT, Demand
 from firmware.endings import StopReason
 from firmware.mode import Mode
 from firmware.safety.trip import Trip
 from hal.board import Board
+from hal.limits import DEFLATED_MMHG
 
 # These keep the controller clear of the gate, which then never has to step in.
 HEADROOM_MMHG = 20.0  # below the board's limit: more than a pump adds while it runs down
@@ -38,6 +39,7 @@ _VENT_TIMEOUT_S = 20.0  # and twice as long, so that the gate names a stuck valv
 _EMPTY_MMHG = 4.0  # a guess at how far a sound sensor drifts in one cycle
 _STILL_MMHG, _STILL_S = 1.5, 0.3  # more than the pulses in an empty cuff
 _BLEED_MMHG, _BLEED_S = 2.0, 5.0  # a bleed or a part-open valve that gives less is blocked
+_CUT_OFF_PROVED_FOR_S = 24 * 3600.0
 
 
 class Controller:
@@ -47,6 +49,7 @@ class Controller:
         self._throttles = throttles
         self._ceiling_mmhg = board.limits.max_cuff_mmhg - HEADROOM_MMHG
         self._proved_offset_mmhg = 0.0
+        self._cut_off_due_s = -math.inf if board.has_cut_off else math.inf
         self._now_s = self._step_s = self._cuff_mmhg = self._guard_mmhg = 0.0
         self._cycle = self._new_cycle(CycleStatus(Plan(), 0.0, State.IDLE, 0.0, Offsets(0.0, 0.0)))
         self._handlers: dict[State, Callable[[], Demand | Event]] = {
@@ -75,6 +78,8 @@ class Controller:
     def stop(self, reason: StopReason) -> None:
         if self.status.state not in (State.VENT, State.FAULT):  # by then the sweep is complete
             self._report(stop=reason)
+        cycle = self._cycle  # After a stop the valve never shuts again, even for a proof.
+        cycle.proof, cycle.cut_off_is_due, cycle.hose_is_due = None, False, False
         self._fire(Event.STOP)
 
     def fail(self, trip: Trip, *, while_pumping: bool = False) -> None:
@@ -91,7 +96,7 @@ class Controller:
         self._guard_mmhg = guard_sensed_mmhg - status.offsets.guard_mmhg
         if progress is not cycle.heard:
             self._follow(progress)
-        outcome = self._prove_valve() if cycle.valve_proof else None
+        outcome = self._go_on_with(cycle.proof) if cycle.proof else None
         outcome = outcome or self._handlers[status.state]()
         if isinstance(outcome, Demand):
             return outcome
@@ -109,9 +114,10 @@ class Controller:
         # Air behind a valve that is stuck shut passes for an offset, and hides as much pressure.
         unproved = offsets.cuff_mmhg > self._proved_offset_mmhg + _EMPTY_MMHG
         if plan.script_mmhg == math.inf or (unproved and plan.script_mmhg != 0):
-            cycle.valve_proof = valve_opens()
-            next(cycle.valve_proof)
+            self._begin_proof(self._prove_valve())
         if plan.script is None:
+            cycle.cut_off_is_due = self._now_s >= self._cut_off_due_s
+            cycle.hose_is_due = not self._board.pneumatics.guard_hose
             return Event.ZEROED
         next(plan.script)
         return Event.ZEROED_FOR_SERVICE
@@ -174,12 +180,47 @@ class Controller:
 
     def _vent(self) -> Demand | Event:
         """Waits to see zero again, for a sensor that has drifted spoils the reading."""
+        cycle = self._cycle
+        if cycle.cut_off_is_due:
+            cycle.cut_off_is_due = False
+            if self._cuff_mmhg > DEFLATED_MMHG:
+                return self._begin_proof(self._prove_cut_off())
         if self._cuff_mmhg <= _EMPTY_MMHG and self._level_for_s(_STILL_MMHG) > _STILL_S:
-            return Event.EMPTY
+            return self._begin_proof(self._prove_hose()) if cycle.hose_is_due else Event.EMPTY
         return self._trip(Trip.ZERO_MOVED) if self._elapsed_s() > _VENT_TIMEOUT_S else VENT
 
     def _rest(self) -> Demand | Event:
         return Event.RESTED if self._elapsed_s() >= self._board.limits.min_rest_s else VENT
+
+    # The proofs. Each gives the event that it leads to, if any.
+
+    def _prove_valve(self) -> Proof:
+        if not (yield from valve_opens()):
+            return self._trip(Trip.NO_EXHAUST)
+        self._proved_offset_mmhg = self.status.offsets.cuff_mmhg
+        return None
+
+    def _prove_cut_off(self) -> Proof:
+        """Until it works, it is tried at every reading."""
+        if works := (yield from cut_off_works(midway=self.status.pause is not None)):
+            self._cut_off_due_s = self._now_s + _CUT_OFF_PROVED_FOR_S
+        self._report(cut_off_failed=works is False)
+        return None
+
+    def _prove_hose(self) -> Proof:
+        return self._trip(Trip.REBOUND) if (yield from air_comes_back()) else Event.EMPTY
+
+    def _begin_proof(self, proof: Proof) -> Demand:
+        self._cycle.proof = proof
+        return next(proof)
+
+    def _go_on_with(self, proof: Proof) -> Demand | Event | None:
+        try:
+            return proof.send(self._sample())
+        except StopIteration as finished:
+            self._cycle.proof = None
+            event: Event | None = finished.value
+            return event
 
     # What the states share.
 
@@ -205,7 +246,7 @@ class Controller:
             cycle.faded_at_mmhg, cycle.level_mmhg, cycle.level_since_s = None, math.inf, now_s
             cycle.heard = cycle.progress = None
             if state not in (State.INFLATE, State.SERVICE):
-                cycle.valve_proof = None
+                cycle.proof = None
 
     def _trip(self, trip: Trip, *, while_pumping: bool = False) -> Event:
         if self.status.trip is None:
@@ -236,18 +277,6 @@ class Controller:
         return endpoint.sweep_end(
             rising, self._cuff_mmhg, cycle.progress, cycle.faded_at_mmhg, extra_mmhg, at_limit
         )
-
-    def _prove_valve(self) -> Demand | Event | None:
-        """None once the proof has succeeded."""
-        assert self._cycle.valve_proof is not None
-        try:
-            return self._cycle.valve_proof.send(self._sample())
-        except StopIteration as finished:
-            self._cycle.valve_proof = None
-            if not finished.value:
-                return self._trip(Trip.NO_EXHAUST)
-            self._proved_offset_mmhg = self.status.offsets.cuff_mmhg
-            return None
 
     def _top_up(self) -> Event:
         """Try again from higher up, if there is room above and time for a longer try."""

@@ -14,7 +14,7 @@ from firmware.control.endpoint import Progress
 from firmware.control.inflation import USUAL_PERIOD_S, Pause, RampRegulator, pump_offset_mmhg
 from firmware.control.sampler import Offsets, Timing, ZeroFinder
 from firmware.control.scripts import Sample, Script
-from firmware.control.states import State
+from firmware.control.states import Event, State
 from firmware.demand import Demand
 from firmware.endings import StopReason
 from firmware.estimators.estimate import Estimate
@@ -24,6 +24,12 @@ from firmware.safety.diagnosis import Diagnosis
 from firmware.safety.trip import Trip
 
 _NOTABLE_OFFSET_MMHG = 3.0  # what IEC 80601-2-30 allows a manometer
+_DEAD_CUT_OFF = (
+    "The hardware cut-off did not take the power when it was tried, so it is stuck on or not "
+    "fitted. A shorted switch could then keep the cuff tight. Run 'cuffware doctor'."
+)
+
+Proof = Generator[Demand, Sample, Event | None]
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +64,7 @@ class CycleStatus(NamedTuple):
     stop: StopReason | None = None
     """Who cut the cycle short. A stop during the vent does not."""
     pause: Pause | None = None
+    cut_off_failed: bool = False
     service_values: Mapping[str, float] = MappingProxyType({})
 
 
@@ -72,8 +79,10 @@ class CycleState:
     descent: Descent
     reads_rising: bool
     in_steps: bool
-    valve_proof: Generator[Demand, Sample, bool] | None = None
-    """To be run before anything else is pumped."""
+    proof: Proof | None = None
+    """While there is one, it runs in place of the state's method."""
+    cut_off_is_due: bool = False
+    hose_is_due: bool = False
     period_s: float = USUAL_PERIOD_S
     beat_s: float | None = None
     target_mmhg: float | None = None
@@ -118,6 +127,7 @@ class Cycle:
     stop: StopReason | None
     stopped_late: StopReason | None
     """Who stopped it when it had run its course already."""
+    cut_off_failed: bool
     highest_mmhg: float
     """That either sensor read."""
     offsets: Offsets
@@ -141,7 +151,7 @@ class Cycle:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        notes = []
+        notes = [_DEAD_CUT_OFF] * self.cut_off_failed
         if self.waited_s >= 1:
             notes.append(f"It waited {self.waited_s:.0f} s first, for the arm to have its rest.")
         if (mmhg := self.pump_offset_mmhg) >= _NOTABLE_OFFSET_MMHG:
@@ -159,6 +169,8 @@ class Recorder:
         self.outputs: list[tuple[float, Demand]] = []
         self.highest_mmhg = self.pump_offset_mmhg = self.duration_s = 0.0
         self.diagnosis: Diagnosis | None = None
+        self.diagnosed_s = 0.0
+        """How long after the trip."""
         self._time_s, self._cuff_mmhg, self._duty, self._ecg_mv = (array("d") for _ in range(4))
         self._framed = 0
 

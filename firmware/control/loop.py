@@ -15,9 +15,9 @@ from firmware.control.live import LiveAnalysis
 from firmware.control.sampler import Sampler
 from firmware.control.states import IDLE_STATES, State
 from firmware.control.stops import Stops
-from firmware.demand import VENT, Demand
-from firmware.endings import StopReason
-from firmware.safety.diagnosis import diagnose
+from firmware.demand import HOLD, VENT, VENT_BY_CUT_OFF, Demand
+from firmware.endings import Cause, StopReason
+from firmware.safety.diagnosis import Evidence, diagnose
 from firmware.safety.gate import Gate
 from firmware.safety.interlock import Interlock
 from firmware.safety.trip import Trip
@@ -30,6 +30,7 @@ FRAME_S = 0.1
 _ZEROED = frozenset(State) - {State.ZERO}
 _SWEEPING = frozenset({State.INFLATE, State.MEASURE_RISING, State.MEASURE_FALLING})
 _AFTERMATH_S = 5.0  # a faulty sensor cannot say when the cuff is empty, so allow it this long
+_DIAGNOSE_EVERY_S = 0.4  # how the cuff vents is evidence, and a valve needs this long to show it
 
 
 class _Waiting(NamedTuple):
@@ -122,13 +123,14 @@ class Loop:
         demand = controller.step(now_s, sensed_mmhg, guard_sensed_mmhg, progress)
         status = controller.status
         self.cuff_mmhg = sensed_mmhg - status.offsets.cuff_mmhg
-        if under_way:
-            guard_mmhg = guard_sensed_mmhg - status.offsets.guard_mmhg
-            self._drive(now_s, self._through_gate(now_s, guard_mmhg, demand, status))
-        self._renew_lease()
+        guard_mmhg = guard_sensed_mmhg - status.offsets.guard_mmhg
+        permitted = self._through_gate(now_s, guard_mmhg, demand, status) if under_way else VENT
+        by_cut_off = permitted is VENT_BY_CUT_OFF
+        self._drive(now_s, HOLD if by_cut_off else permitted)
+        self._renew_lease(withhold=by_cut_off)
 
         if under_way and not self._gate.armed:
-            self._end_if_over(now_s)
+            self._end_if_over(now_s, guard_mmhg)
         frame_is_due = now_s - self._framed_s >= FRAME_S if self.busy else under_way
         return self._frame(now_s) if frame_is_due else None
 
@@ -145,6 +147,7 @@ class Loop:
             diagnosis=recorder.diagnosis,
             stop=status.stop,
             stopped_late=None if status.trip or status.stop else self.stops.reason,
+            cut_off_failed=status.cut_off_failed,
             highest_mmhg=recorder.highest_mmhg,
             offsets=status.offsets,
             pump_offset_mmhg=recorder.pump_offset_mmhg,
@@ -156,8 +159,9 @@ class Loop:
         """A cycle that is stopped while it waits begins too, and ends in the same tick."""
         if now_s >= waiting.due_s or self.stops.reason:
             self._waiting, self._framed_s = None, now_s
+            board = self._rig.board
             self._recorder = Recorder(waited_s=min(waiting.due_s, now_s) - waiting.asked_s)
-            self._gate = Gate(self._rig.board.limits)
+            self._gate = Gate(board.limits, guard_hose=board.pneumatics.guard_hose)
             self._sampler.restart()
             self._controller.start(now_s, waiting.plan)
 
@@ -186,7 +190,7 @@ class Loop:
                 controller.fail(Trip.NO_SAMPLE)
         if status.state in IDLE_STATES:
             gate.disarm()
-        if self.stops.button.touched:  # sooner than it can be told from a bounce
+        if demand.pump_duty and self.stops.button.touched:  # even if it is only a bounce
             demand = demand._replace(pump_duty=0.0)
         permitted = gate.permit(now_s, cuff_mmhg, guard_mmhg, demand)
         if gate.trip:
@@ -206,39 +210,47 @@ class Loop:
                 (self._rig.valve.close if duty == 1 else self._rig.valve.open)()
         self._outputs = outputs
 
-    def _renew_lease(self) -> None:
+    def _renew_lease(self, *, withhold: bool) -> None:
         """Without it the cut-off takes the power, which even a shorted switch must obey."""
-        if self._gate.armed and not self.stops.reason:
+        if self._gate.armed and not (withhold or self.stops.reason):
             self._rig.lease.renew()
         elif self._rig.report_alive:
             self._rig.report_alive()
 
-    def _end_if_over(self, now_s: float) -> None:
-        status = self.status
+    def _end_if_over(self, now_s: float, guard_mmhg: float) -> None:
+        status, recorder = self.status, self._recorder
         if status.trip:
-            longest_s = MAX_EXHAUST_S if self.cuff_mmhg > DEFLATED_MMHG else _AFTERMATH_S
-            self.busy = now_s - status.since_s < longest_s
-            if self._recorder.diagnosis is None or not self.busy:
-                with self.away():
-                    self._diagnose(status.trip, status)
+            since_s = now_s - status.since_s
+            full = self.cuff_mmhg > DEFLATED_MMHG or guard_mmhg > DEFLATED_MMHG
+            self.busy = since_s < (MAX_EXHAUST_S if full else _AFTERMATH_S)
+            if since_s - recorder.diagnosed_s >= _DIAGNOSE_EVERY_S or not self.busy:
+                recorder.diagnosed_s = since_s
+                self._diagnose(status.trip, status, guard_mmhg)
         else:
             self.busy = status.state not in IDLE_STATES
         if not self.busy:
             with self.away():
                 self._settle_up(now_s, status)
 
-    def _diagnose(self, trip: Trip, status: CycleStatus) -> None:
+    def _diagnose(self, trip: Trip, status: CycleStatus, guard_mmhg: float) -> None:
+        recorder = self._recorder
+        if recorder.diagnosis and recorder.diagnosis.cause is Cause.HOSE_BLOCKED:
+            return  # The air may trickle out, but the hose is still at fault.
         # An open wire that a pull-down drains looks like a loss of air, until it reaches the rail.
         blind = trip is Trip.NO_SAMPLE or math.isnan(self.cuff_mmhg)
-        self._recorder.diagnosis = diagnosis = diagnose(
+        evidence = Evidence(
             trip,
-            self._recorder.recording(),
+            status.tripped_while_pumping,
+            recorder.recording(),
             status.since_s - status.started_s,
+            self._gate.collapse_s,
             self._sampler.sensor_error if blind else None,
-            while_pumping=status.tripped_while_pumping,
+            guard_mmhg if self._rig.board.pneumatics.guard_hose else None,
         )
-        if diagnosis.latches:
-            self.interlock.latch(trip, diagnosis.cause, diagnosis.words)
+        if (diagnosis := diagnose(evidence)) != recorder.diagnosis and diagnosis.latches:
+            with self.away():
+                self.interlock.latch(trip, diagnosis.cause, diagnosis.words)
+        recorder.diagnosis = diagnosis
 
     def _settle_up(self, now_s: float, status: CycleStatus) -> None:
         plan = status.plan

@@ -58,6 +58,8 @@ class Stops:
         """Who first said stop since the last start."""
         self.clicked = False
         """Whether a click that asks for a reading ended in the last tick."""
+        self.why_not_cleared: str | None = None
+        """From a hold that came too soon to clear a latch, until the next press."""
         self.button = ButtonReader(button)
         self._button = button
         self._interlock = interlock
@@ -77,15 +79,26 @@ class Stops:
             self.heed(now_s, busy=busy)
 
     def _answer(self, gesture: Gesture, now_s: float, *, busy: bool, empty: bool) -> None:
-        interlock = self._interlock
         if gesture is Gesture.PRESS:
-            locked_out = interlock.lockout_left_s(now_s) > 0
+            locked_out = self._interlock.lockout_left_s(now_s) > 0
             self._press_is_a_stop = busy or locked_out or now_s < self._host_may_go_on_s
+            self.why_not_cleared = None
         if self._press_is_a_stop:  # at its release too, from which the lockout runs
             self.ask(StopReason.BUTTON)
-        elif gesture is Gesture.HOLD and empty and not interlock.rest_left_s(now_s):
-            interlock.clear()  # Any sooner, it would be a wearer holding on to get out.
+        if gesture is Gesture.HOLD and self._interlock.latched:
+            self._clear(now_s, empty=empty)
         self.clicked = gesture is Gesture.CLICK and not self._press_is_a_stop
+
+    def _clear(self, now_s: float, *, empty: bool) -> None:
+        """Any sooner, it would be a wearer holding on to get out."""
+        rest_s, lockout_s = self._interlock.rest_left_s(now_s), LOCKOUT_S * self._press_is_a_stop
+        wait_s = math.ceil(max(rest_s, lockout_s))
+        if not empty:
+            self.why_not_cleared = "Not cleared: the cuff does not read as empty yet."
+        elif wait_s:
+            self.why_not_cleared = f"Too soon to clear. Wait {wait_s} s, then hold it again."
+        else:
+            self._interlock.clear()
 
     def expect_more(self, now_s: float) -> None:
         """A cycle may follow that the wearer has not asked for, so a press means stop."""

@@ -15,7 +15,7 @@ from hal.limits import MAX_CUFF_MMHG, MAX_INFLATED_S
 PROTOCOL = 1
 MAX_UPLOAD_LENGTH = 400_000  # holds the longest recorded patient
 
-FIRST_HOSTS_TRIPS = {Trip.SENSORS_DISAGREE: Trip.NO_SAMPLE}
+FIRST_HOSTS_TRIPS = {Trip.SENSORS_DISAGREE: Trip.NO_SAMPLE, Trip.REBOUND: Trip.COLLAPSE}
 """The first hosts cannot parse a later trip. It goes in `exact_trip`, and `trip` has this one."""
 
 _Name = Annotated[str, Field(max_length=64)]
@@ -28,14 +28,14 @@ class Message(BaseModel):
         return frame(self.model_dump_json(exclude_none=True).encode())
 
 
-class Header(Message):
+class CommandHeader(Message):
     """Who sent a command. A host that sends the same id again is repeating itself."""
 
     host: _Name = ""
     id: int | None = Field(default=None, ge=0, lt=2**53)
 
 
-class _Command(Header):
+class _Command(CommandHeader):
     # A key that the device does not know may change what was meant, so it is refused.
     model_config = ConfigDict(extra="forbid")
 
@@ -115,6 +115,8 @@ class Identity(Reply):
     max_inflated_s: float
     bleed: bool
     guard: bool = False
+    cut_off: bool | None = None
+    """Whether the board has a heartbeat for one. None from a device too old to try it."""
     takes_user: bool = False
     """Whether `start` may have the key `user`."""
 
@@ -149,7 +151,7 @@ class Refused(Reply):
     trip: Trip | None = None
 
 
-class Result(Reply):
+class CycleResult(Reply):
     type: Literal["result"] = "result"
     cycle: int
     result: dict[str, Any]
@@ -195,7 +197,7 @@ Report = (
     | DeviceStatus
     | Accepted
     | Refused
-    | Result
+    | CycleResult
     | RecordingPart
     | Uploaded
     | Live

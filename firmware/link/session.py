@@ -17,6 +17,7 @@ from firmware.link.framing import Deframer
 from firmware.link.packing import pack
 from firmware.link.upload import Upload
 from firmware.safety.interlock import LockedOutError
+from firmware.safety.trip import Trip
 from hal.problems import describe
 
 HOST_SILENCE_S = 2.0  # a host speaks every 0.3 s, so several words have been lost by then
@@ -74,6 +75,7 @@ class Session:
         self._series = Series(self._loop)
         self._warned = self._finished = 0
         self._heard_s = 0.0
+        self._told: str | None = None
 
     @property
     def busy(self) -> bool:
@@ -110,9 +112,13 @@ class Session:
         if frame:
             rounded = replace(frame, cuff_mmhg=tuple(round(mmhg, 2) for mmhg in frame.cuff_mmhg))
             self._send(m.Live(cycle=self.started, frame=rounded), _LIVE_BACKLOG_BYTES)
-        if frame and frame.state is State.FAULT and self._warned < self.started:
+        if frame and frame.state is State.FAULT and frame.warning and self._warned < self.started:
             self._warned = self.started  # at the trip, for the result may be seconds away
-            self._instrument.warn(frame.warning or "")
+            self._instrument.warn(frame.warning)
+        if self._loop.stops.why_not_cleared is not self._told:
+            self._told = self._loop.stops.why_not_cleared
+            if self._told:
+                self._instrument.warn(self._told)
         if not was_busy:
             self._between_cycles()
         elif not self._loop.busy:
@@ -166,7 +172,7 @@ class Session:
             return m.Refused(reason=f"There is no result for cycle {command.cycle}.")
         (json, uuid), recording = self._results[command.cycle]
         if isinstance(command, m.GetResult):
-            return m.Result(
+            return m.CycleResult(
                 cycle=command.cycle, result=json, recording_length=len(recording), uuid=uuid
             )
         return m.RecordingPart(text=recording[command.offset : command.offset + _PART_LENGTH])
@@ -180,6 +186,7 @@ class Session:
             self._begin(request)
         except LockedOutError as refusal:
             code, trip = refusal.reason_code, refusal.trip
+            trip = Trip.COLLAPSE if trip is Trip.REBOUND else trip  # which 0.2.0 can parse
             return m.Refused(reason=str(refusal), reason_code=code, locked_out=True, trip=trip)
         except ValueError as error:
             return m.Refused(reason=str(error)[:_LONGEST_REASON])
@@ -221,7 +228,7 @@ class Session:
 
     def _refuse_malformed(self, body: bytes, error: ValidationError) -> None:
         try:
-            header = m.Header.model_validate_json(body)
+            header = m.CommandHeader.model_validate_json(body)
         except ValidationError:
             return
         # Without an id it may be an echo of our own report, and an answer would echo for ever.

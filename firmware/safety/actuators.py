@@ -14,21 +14,30 @@ from hal.limits import DEFLATED_MMHG, MAX_EXHAUST_S
 RISE_MMHG, RISE_S = 8.0, 8.0  # the least that a running pump gains
 SURGE_MMHG, SURGE_S = 35.0, 0.25  # more than a cuff can take up; only bare tubing fills so fast
 COLLAPSE_SHARE, COLLAPSE_S = 0.3, 0.125  # only tubing empties down to this so fast
+COLLAPSE_OF_FILL = 0.375  # a cuff that fills quickly is small, and may empty that much faster
+LEAST_COLLAPSE_S = 0.0546875  # but no cuff so fast: what filled so quickly was tubing
+COLLAPSE_FROM_MMHG = 10.0  # what the sensor reads of 15 in the cuff, while air flows out
+JERK_MMHG, RECOIL_S = 3.0, 0.25  # what an arm adds, it takes away again just as fast
 LOSS_MMHG, LOSS_SHARE, LOSS_S = 20.0, 0.2, 3.0  # more than a bleed and a moving arm explain
 UNASKED_RISE_MMHG = 35.0  # more than a moving arm explains
 SETTLE_S = 0.125  # as the valve moves or the pump starts, the hose makes the sensor jump
 PUMP_OFFSET_MMHG, SPIN_DOWN_S = 25.0, 0.25  # what a pump may add at the sensor goes when it stops
 
 
+def collapse_s(fill_s: float) -> float:
+    return min(max(COLLAPSE_OF_FILL * fill_s, LEAST_COLLAPSE_S), COLLAPSE_S)
+
+
 class ActuatorMonitor:
     def __init__(self) -> None:
         self._lowest_held_mmhg = math.inf  # with the valve shut, since the pump last ran
-        self._open_at_s = self._pumped_at_s = -math.inf
-        self._collapse = _DelayLine(COLLAPSE_S)
+        self._open_at_s = self._pumped_at_s = self._jerked_at_s = -math.inf
+        self._collapse = _DelayLine()
         self._action: tuple[bool, bool] | None = None
         self._begin(None, math.nan, math.nan)
 
-    def check(self, now_s: float, cuff_mmhg: float, demand: Demand) -> Trip | None:
+    def check(self, now_s: float, cuff_mmhg: float, demand: Demand, fill_s: float) -> Trip | None:
+        """`fill_s` is the time in which the pump, flat out, adds 12 mmHg to this cuff."""
         pumping = demand.pump_duty > 0
         if (pumping, demand.valve_open) != self._action:
             self._begin((pumping, demand.valve_open), now_s, cuff_mmhg)
@@ -36,14 +45,23 @@ class ActuatorMonitor:
             self._open_at_s = now_s
         if pumping:
             self._pumped_at_s = now_s
-        # Bare tubing has emptied before an edge has settled, so this check is never blanked.
-        before_mmhg = self._collapse.swap(now_s, cuff_mmhg)
-        spinning = now_s - self._pumped_at_s < SPIN_DOWN_S
-        least_mmhg = DEFLATED_MMHG + PUMP_OFFSET_MMHG * spinning
-        collapsed = before_mmhg > least_mmhg and cuff_mmhg < COLLAPSE_SHARE * before_mmhg
-        if collapsed and now_s - self._open_at_s < SETTLE_S:
+        elif cuff_mmhg > self._lowest_mmhg + JERK_MMHG:
+            self._jerked_at_s = now_s
+        # Bare tubing has emptied before an edge has settled, so no edge blanks this check.
+        before_mmhg = self._collapse.swap(now_s, cuff_mmhg, collapse_s(fill_s))
+        if cuff_mmhg < COLLAPSE_SHARE * before_mmhg and self._is_tubing(now_s, before_mmhg):
             return Trip.COLLAPSE
         return None if now_s < self._settled_s else self._settled(now_s, cuff_mmhg, demand)
+
+    def _is_tubing(self, now_s: float, before_mmhg: float) -> bool:
+        """Whether nothing else explains a collapse from this pressure."""
+        spinning = now_s - self._pumped_at_s < SPIN_DOWN_S
+        least_mmhg = DEFLATED_MMHG + PUMP_OFFSET_MMHG if spinning else COLLAPSE_FROM_MMHG
+        venting, recoiling = (
+            now_s - self._open_at_s < SETTLE_S,
+            now_s - self._jerked_at_s < RECOIL_S,
+        )
+        return before_mmhg > least_mmhg and venting and not recoiling
 
     def _begin(self, action: tuple[bool, bool] | None, now_s: float, cuff_mmhg: float) -> None:
         only_stopped = self._action == (True, False) and action == (False, False)
@@ -52,12 +70,12 @@ class ActuatorMonitor:
         self._began_s = self._gained_at_s = now_s
         self._gained_to_mmhg = cuff_mmhg
         self._lowest_mmhg = self._lowest_held_mmhg
-        self._surge, self._loss = _DelayLine(SURGE_S), _DelayLine(LOSS_S)
+        self._surge, self._loss = _DelayLine(), _DelayLine()
 
     def _settled(self, now_s: float, cuff_mmhg: float, demand: Demand) -> Trip | None:
         pumping = demand.pump_duty > 0
         self._lowest_mmhg = math.inf if pumping else min(self._lowest_mmhg, cuff_mmhg)
-        if cuff_mmhg - self._surge.swap(now_s, cuff_mmhg) > SURGE_MMHG:
+        if cuff_mmhg - self._surge.swap(now_s, cuff_mmhg, SURGE_S) > SURGE_MMHG:
             return Trip.SURGE
         if cuff_mmhg - self._lowest_mmhg > UNASKED_RISE_MMHG:
             return Trip.UNASKED_RISE
@@ -65,7 +83,7 @@ class ActuatorMonitor:
             too_slow = cuff_mmhg > DEFLATED_MMHG and now_s - self._began_s > MAX_EXHAUST_S
             return Trip.NO_EXHAUST if too_slow else None
         self._lowest_held_mmhg = self._lowest_mmhg
-        before_mmhg = self._loss.swap(now_s, cuff_mmhg)
+        before_mmhg = self._loss.swap(now_s, cuff_mmhg, LOSS_S)
         if before_mmhg - cuff_mmhg > LOSS_MMHG + LOSS_SHARE * before_mmhg:
             return Trip.LOSS
         return self._pumping(now_s, cuff_mmhg) if pumping else None
@@ -77,14 +95,13 @@ class ActuatorMonitor:
 
 
 class _DelayLine:
-    def __init__(self, delay_s: float) -> None:
-        self._delay_s = delay_s
+    def __init__(self) -> None:
         self._samples: deque[tuple[float, float]] = deque()
 
-    def swap(self, now_s: float, cuff_mmhg: float) -> float:
+    def swap(self, now_s: float, cuff_mmhg: float, delay_s: float) -> float:
         """Take the pressure now, and give the oldest one within the delay."""
         samples = self._samples
         samples.append((now_s, cuff_mmhg))
-        while now_s - samples[0][0] > self._delay_s:
+        while now_s - samples[0][0] > delay_s:
             samples.popleft()
         return samples[0][1]

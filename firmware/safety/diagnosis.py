@@ -8,11 +8,12 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from firmware.endings import TRAPS_AIR, Cause
 from firmware.recording import Floats, Recording
 from firmware.safety import actuators
-from firmware.safety.trip import LATCHING, Trip
+from firmware.safety.trip import Trip
 from hal.limits import DEFLATED_MMHG, MAX_EXHAUST_S
 
 TAKE_IT_OFF = "Air cannot get out: take the cuff off now."
@@ -97,19 +98,35 @@ _AT_FACE_VALUE = {
         "The pressure rose with the pump switched off, so the pump is probably stuck on. "
         "Cut its power and check its MOSFET.",
     ),
-    Trip.SURGE: _KINKED,
+    Trip.SURGE: (
+        Cause.ARM_MOVED,
+        "The pressure jumped, probably because the arm moved or something pressed on the cuff; or "
+        "else the hose is kinked. Keep still, and measure again.",
+    ),
     Trip.COLLAPSE: _KINKED,
+    Trip.REBOUND: (
+        Cause.HOSE_BLOCKED,
+        "The pressure came back when the valve was shut after the vent, so the hose is probably "
+        "kinked or blocked; or else the pump is stuck on.",
+    ),
 }
+# These show a pump that will not stop, or air that cannot get out.
+_LATCHING = frozenset({Trip.OVER_PRESSURE, Trip.UNASKED_RISE, Trip.ZERO_MOVED, Trip.NO_EXHAUST})
+_OF_A_JERK = frozenset({Trip.OVER_PRESSURE, Trip.UNASKED_RISE, Trip.LOSS, Trip.FROZEN})
 # After these the sensor cannot say whether the cuff has emptied.
 _BLIND = frozenset(
     {Trip.NO_SAMPLE, Trip.FROZEN, Trip.BELOW_ZERO, Trip.NO_ZERO, Trip.SENSORS_DISAGREE}
 )
 
-# The back-pressure of a pump that blows into an open hose, or through an open valve.
+# Set on simulated faults. First, the back-pressure of a pump that blows into an open hose.
 _OPEN_HOSE_MMHG = (0.25, 2.5)
 # The least share of its pressure that a cuff loses in a second through each.
 _DRAIN_OF_VALVE, _DRAIN_OF_HOSE = 0.5, 2.3
 _DRAIN_S = 0.1
+_JERK_MMHG, _JERK_S = 22.0, 0.35  # more than the strongest simulated pump adds to a small cuff
+_BELOW_ZERO_MMHG = -3.0  # more than any noise
+# After 3.2 of the gate's times for a collapse, no cuff held under 0.07, and most kinks did.
+_EMPTIED_AFTER, _EMPTIED_SHARE, _EMPTIED_FROM_MMHG = 3.2, 0.04, 30.0
 _CUT_OFF_S = 3.0  # for the cut-off to act, and a sound valve to let half of the air out
 _STILL_MMHG, _STILL_S = 0.3, 3.0  # no arm, bleed or leak is so quiet for so long
 
@@ -124,52 +141,93 @@ class Diagnosis(NamedTuple):
     """Whether nothing may pump again until a person has cleared the trip."""
 
 
-def diagnose(
-    trip: Trip,
-    recording: Recording,
-    tripped_s: float,
-    sensor_error: str | None,
-    *,
-    while_pumping: bool,
-) -> Diagnosis:
-    """`recording` may run on past the trip: how the cuff vented is evidence too."""
-    if sensor_error:
-        cause, words = Cause.SENSOR_FAILED, f"The pressure sensor has failed. {sensor_error}"
-    elif len(recording.time_s):
-        cause, words = _from_the_recording(trip, recording, tripped_s)
-    else:
-        cause, words = _AT_FACE_VALUE[trip]
-    obeyed = trip is Trip.OVER_PRESSURE and while_pumping  # the pump did only as it was told
-    latches = cause in TRAPS_AIR or (trip in LATCHING and not obeyed)
+class Evidence(NamedTuple):
+    trip: Trip
+    while_pumping: bool
+    recording: Recording
+    """It runs on past the trip, for how the cuff vents is evidence too."""
+    tripped_s: float
+    collapse_s: float
+    sensor_error: str | None
+    in_the_cuff_mmhg: float | None
+    """Now, if a guard sensor has a hose of its own."""
+
+
+def diagnose(evidence: Evidence) -> Diagnosis:
+    cause, words = _finding(evidence)
+    obeyed = evidence.trip is Trip.OVER_PRESSURE and evidence.while_pumping
+    out_of_control = evidence.trip in _LATCHING and not obeyed and cause is not Cause.ARM_MOVED
     next_step = TAKE_IT_OFF if cause in TRAPS_AIR else _IF_TIGHT
     if cause is Cause.HOSE_BLOCKED:
         next_step += " Then straighten the hose."
-    return Diagnosis(cause, f"{words} {next_step}", latches)
+    return Diagnosis(cause, f"{words} {next_step}", latches=cause in TRAPS_AIR or out_of_control)
 
 
-def _from_the_recording(trip: Trip, recording: Recording, tripped_s: float) -> _Finding:
+def _finding(evidence: Evidence) -> _Finding:
+    trip, _, recording, tripped_s, collapse_s, sensor_error, in_the_cuff_mmhg = evidence
+    if sensor_error:
+        return Cause.SENSOR_FAILED, f"The pressure sensor has failed. {sensor_error}"
+    if not len(recording.time_s):
+        return _AT_FACE_VALUE[trip]
+
     def mmhg_at(*seconds_after_trip: float) -> Floats:
         at_s = tripped_s + np.array(seconds_after_trip)
         return np.asarray(np.interp(at_s, recording.time_s, recording.cuff_mmhg))
 
-    if trip in _BLIND:
-        return _KINKED if trip is Trip.FROZEN and _collapsed(mmhg_at) else _AT_FACE_VALUE[trip]
+    since_s, now_mmhg = recording.time_s[-1] - tripped_s, recording.cuff_mmhg[-1]
+    if in_the_cuff_mmhg is not None and in_the_cuff_mmhg > actuators.COLLAPSE_FROM_MMHG:
+        if now_mmhg < actuators.COLLAPSE_SHARE * in_the_cuff_mmhg:
+            return Cause.HOSE_BLOCKED, (
+                f"The cuff holds {in_the_cuff_mmhg:.0f} mmHg though its hose has emptied, so "
+                "the hose is kinked or blocked."
+            )
+        now_mmhg = in_the_cuff_mmhg
+    if trip is Trip.COLLAPSE and now_mmhg < _BELOW_ZERO_MMHG:  # It only passed through zero.
+        return _AT_FACE_VALUE[Trip.BELOW_ZERO]
     still = _stands_still(recording, tripped_s - _STILL_S)
     if trip is Trip.NO_EXHAUST:
-        held_mmhg, unpowered_mmhg = mmhg_at(0, _CUT_OFF_S)
-        rival = "; or else the sensor's signal wire is open" if still else ""
-        if unpowered_mmhg < (held_mmhg - DEFLATED_MMHG) / 2:
-            return _SHORTED
-        return Cause.VALVE_STUCK_CLOSED, (
-            f"The cuff still held {held_mmhg:.0f} mmHg when it should have emptied, "
-            f"so the valve is stuck closed, slow or blocked{rival}."
-        )
-    since_s = recording.time_s[-1] - tripped_s
-    if still and since_s > _STILL_S:  # though pump and valve changed
+        return _no_exhaust(*mmhg_at(0, _CUT_OFF_S), still=still)
+    if still and since_s > _STILL_S and trip not in _BLIND:  # though pump and valve changed
         return _FROZEN
-    cause, words = _from_the_moment(trip, mmhg_at)
-    stays_full = since_s > MAX_EXHAUST_S - 1 and recording.cuff_mmhg[-1] > DEFLATED_MMHG
+    cause, words = _from_the_moment(trip, mmhg_at, collapse_s)
+    seeing = trip not in _BLIND or in_the_cuff_mmhg is not None
+    stays_full = seeing and since_s > MAX_EXHAUST_S - 1 and now_mmhg > DEFLATED_MMHG
     return Cause.AIR_TRAPPED if stays_full and cause not in TRAPS_AIR else cause, words
+
+
+def _from_the_moment(trip: Trip, mmhg_at: Callable[..., Floats], collapse_s: float) -> _Finding:
+    if trip is Trip.NO_RISE:
+        return _no_rise(*mmhg_at(-actuators.RISE_S, -5, -2.5, 0))
+    lately_mmhg = mmhg_at(*np.arange(-actuators.LOSS_S, _DRAIN_S / 2, _DRAIN_S))
+    drain = (-np.diff(lately_mmhg) / np.maximum(lately_mmhg[:-1], DEFLATED_MMHG)).max() / _DRAIN_S
+    then_mmhg, vented_mmhg = mmhg_at(0, _EMPTIED_AFTER * collapse_s)
+    collapsed = then_mmhg > _EMPTIED_FROM_MMHG and vented_mmhg < _EMPTIED_SHARE * then_mmhg
+    # After a stall the cut-off has emptied the cuff unseen, which only looks like a collapse.
+    explained = trip is Trip.STALLED or (trip is Trip.LOSS and drain >= _DRAIN_OF_HOSE)
+    if collapsed and not explained and (trip is Trip.FROZEN or trip not in _BLIND):
+        return _KINKED
+    if trip in _OF_A_JERK and _jerked(mmhg_at):
+        return _AT_FACE_VALUE[Trip.SURGE]
+    return _loss(drain) if trip is Trip.LOSS else _AT_FACE_VALUE[trip]
+
+
+def _jerked(mmhg_at: Callable[..., Floats]) -> bool:
+    """Whether the pressure leapt, faster than a pump lifts it, at the trip or not long before."""
+    mmhg = mmhg_at(*np.arange(-actuators.LOSS_S - 3 * _JERK_S, _DRAIN_S / 4, _DRAIN_S / 2))
+    steps = round(_JERK_S / (_DRAIN_S / 2))
+    # Against the highest of a span, since the valve's steps make dips from which it leaps back.
+    before_mmhg = sliding_window_view(mmhg[:-steps], steps + 1).max(axis=1)
+    return bool((mmhg[2 * steps :] - before_mmhg).max() > _JERK_MMHG)
+
+
+def _no_exhaust(held_mmhg: float, unpowered_mmhg: float, *, still: bool) -> _Finding:
+    if unpowered_mmhg < (held_mmhg - DEFLATED_MMHG) / 2:
+        return _SHORTED
+    rival = "; or else the sensor's signal wire is open" if still else ""
+    return Cause.VALVE_STUCK_CLOSED, (
+        f"The cuff still held {held_mmhg:.0f} mmHg when it should have emptied, "
+        f"so the valve is stuck closed, slow or blocked{rival}."
+    )
 
 
 def _stands_still(recording: Recording, since_s: float) -> bool:
@@ -179,25 +237,6 @@ def _stands_still(recording: Recording, since_s: float) -> bool:
     return (
         bool(levels_mmhg) and np.ptp(levels_mmhg) < _STILL_MMHG and levels_mmhg[0] > 2 * _STILL_MMHG
     )
-
-
-def _from_the_moment(trip: Trip, mmhg_at: Callable[..., Floats]) -> _Finding:
-    if trip is Trip.NO_RISE:
-        return _no_rise(*mmhg_at(-actuators.RISE_S, -5, -2.5, 0))
-    if trip is Trip.LOSS:
-        lately_mmhg = mmhg_at(*np.arange(-actuators.LOSS_S, _DRAIN_S / 2, _DRAIN_S))
-        drain = (
-            -np.diff(lately_mmhg) / np.maximum(lately_mmhg[:-1], DEFLATED_MMHG)
-        ).max() / _DRAIN_S
-        return _KINKED if drain < _DRAIN_OF_HOSE and _collapsed(mmhg_at) else _loss(drain)
-    # After a stall the cut-off has emptied the cuff unseen, which only looks like a collapse.
-    return _KINKED if trip is not Trip.STALLED and _collapsed(mmhg_at) else _AT_FACE_VALUE[trip]
-
-
-def _collapsed(mmhg_at: Callable[..., Floats]) -> bool:
-    """Whether opening the valve emptied only tubing."""
-    at_trip, vented = mmhg_at(0, actuators.COLLAPSE_S)
-    return bool(at_trip > DEFLATED_MMHG and vented < actuators.COLLAPSE_SHARE * at_trip)
 
 
 def _no_rise(start_mmhg: float, early_mmhg: float, late_mmhg: float, end_mmhg: float) -> _Finding:

@@ -20,16 +20,4 @@ class Trip(StrEnum):
     UNASKED_RISE = "unasked-rise"
     NO_EXHAUST = "no-exhaust"
     SENSORS_DISAGREE = "sensors-disagree"
-
-
-LATCHING = frozenset(
-    {
-        Trip.OVER_PRESSURE,
-        Trip.UNASKED_RISE,
-        Trip.NO_EXHAUST,
-        Trip.ZERO_MOVED,
-        Trip.SURGE,
-        Trip.COLLAPSE,
-    }
-)
-"""The trips that show a pump which will not stop, or air which cannot get out."""
+    REBOUND = "rebound"

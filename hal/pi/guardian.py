@@ -2,7 +2,7 @@
 
 A Pi's pins keep their level after the process that set them has been killed or stopped.
 
-    guardian.py watch PID PIN...    read ON and OFF from standard input, until either lapses
+    guardian.py watch PID PIN...    read ON and OFF from standard input, and answer READY
     guardian.py off PIN...          drive the pins low, as the systemd unit does after any exit
 
 This file runs alone, on the standard library and RPi.GPIO.
@@ -19,6 +19,7 @@ from types import ModuleType
 
 ON, OFF, READY = b"1", b"0", b"R"
 SILENCE_S = 0.3  # leaves 0.2 s of the promised half second for killing and for the pins
+ANSWER_S = 0.25  # with no answer for this long, the control process waits as long again, and ends
 
 _PATIENCE_S = 5.0
 _RETRY_S = 0.005
@@ -45,6 +46,8 @@ def _wait_for_lapse() -> str | None:
         if not news:
             return "ended" if on else None
         on = news.endswith(ON)
+        with suppress(OSError):  # The control process may have gone.
+            os.write(sys.stdout.fileno(), READY)
     return f"was silent for {SILENCE_S} s"
 
 

@@ -24,6 +24,38 @@ WATCHDOG_OFF_S = 90  # long enough for a Pi Zero to import scipy and analyse a r
 _WATCHDOG_FEED_S = 0.25
 
 
+class _GuardianLine:
+    """Each watches the other: the guardian answers whatever it is told."""
+
+    def __init__(self, to_guardian: int, from_guardian: int) -> None:
+        self.outputs_on = False
+        self._out, self._in = to_guardian, from_guardian
+        self._unanswered_since_s = math.inf
+        os.set_blocking(to_guardian, False)
+
+    def tell(self, outputs_on: bool) -> None:
+        switching_on, self.outputs_on = outputs_on and not self.outputs_on, outputs_on
+        self._listen(0.0)
+        now_s = time.monotonic()
+        self._unanswered_since_s = min(self._unanswered_since_s, now_s)
+        with suppress(OSError):  # Then no answer comes either.
+            os.write(self._out, guardian.ON if outputs_on else guardian.OFF)
+        overdue = now_s - self._unanswered_since_s > guardian.ANSWER_S
+        # Nothing goes on until it has answered, and nothing may get in the way of switching off.
+        if outputs_on and (switching_on or overdue) and not self._listen(guardian.ANSWER_S):
+            self.outputs_on = not switching_on
+            raise HardwareError(
+                "The guardian process has gone or is frozen, so nothing would vent the cuff after "
+                "a crash. Start cuffware again."
+            )
+
+    def _listen(self, wait_s: float) -> bool:
+        answered = bool(select.select([self._in], [], [], wait_s)[0] and os.read(self._in, 4096))
+        if answered:
+            self._unanswered_since_s = math.inf
+        return answered
+
+
 @contextmanager
 def start_guardian(pins: Pins) -> Iterator[Watcher]:
     """Yields once the guardian is watching. If an output is on at exit, it kills this process."""
@@ -38,20 +70,8 @@ def start_guardian(pins: Pins) -> Iterator[Watcher]:
         start_new_session=True,  # out of reach of Ctrl-C, Ctrl-Z and a closing terminal
     )
     assert process.stdin and process.stdout  # noqa: PT018 (for the type checker)
-    pipe = process.stdin.fileno()
-
-    def tell(outputs_on: bool) -> None:
-        try:
-            os.write(pipe, guardian.ON if outputs_on else guardian.OFF)
-        except OSError as error:
-            if outputs_on:  # Nothing may get in the way of switching off.
-                raise HardwareError(
-                    "The guardian process has gone, so nothing would vent the cuff after a "
-                    "crash. Start cuffware again."
-                ) from error
-
+    line = _GuardianLine(process.stdin.fileno(), process.stdout.fileno())
     try:
-        os.set_blocking(pipe, False)
         spoke = select.select([process.stdout], [], [], _GUARDIAN_START_S)[0]
         if not spoke or process.stdout.read(1) != guardian.READY:
             process.kill()
@@ -59,12 +79,16 @@ def start_guardian(pins: Pins) -> Iterator[Watcher]:
                 "The guardian process did not start, and the pump may not run without it. "
                 f"Check that '{sys.executable}' can import RPi.GPIO."
             )
-        yield tell
+        yield line.tell
     finally:
         process.stdin.close()
         process.stdout.close()
-        with scratch, suppress(subprocess.TimeoutExpired):
-            process.wait(_GUARDIAN_EXIT_S)
+        with scratch:
+            try:
+                process.wait(_GUARDIAN_EXIT_S)
+            except subprocess.TimeoutExpired:
+                if not line.outputs_on:  # Thawed later, it would take the next program's pins.
+                    process.kill()
 
 
 @contextmanager

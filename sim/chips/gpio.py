@@ -29,7 +29,7 @@ class RpiGpio:
         self._mode: int | None = None
         self._warnings = True
         self._directions: dict[int, int] = {}
-        self._pwms: WeakValueDictionary[int, Pwm] = WeakValueDictionary()
+        self._pwms: WeakValueDictionary[int, SoftwarePwm] = WeakValueDictionary()
 
     def setwarnings(self, wanted: bool, /) -> None:
         self._warnings = wanted
@@ -78,16 +78,16 @@ class RpiGpio:
         if pin is None:
             self._mode = None
 
-    def PWM(self, pin: int, frequency_hz: float, /) -> "Pwm":  # noqa: N802
+    def PWM(self, pin: int, frequency_hz: float, /) -> "SoftwarePwm":  # noqa: N802
         if pin in self._pwms:
             raise RuntimeError("A PWM object already exists for this GPIO channel")
         self._check_output(pin)
         if frequency_hz <= 0:
             raise ValueError("frequency must be greater than 0.0")
-        pwm = self._pwms[pin] = Pwm(self, pin, frequency_hz)
+        pwm = self._pwms[pin] = SoftwarePwm(self, pin, frequency_hz)
         return pwm
 
-    def stop_pwm(self, pwm: "Pwm") -> None:
+    def stop_pwm(self, pwm: "SoftwarePwm") -> None:
         self.header.stop_pwm(pwm.pin)
         pwm.frequency_hz = _RESTART_HZ
 
@@ -113,7 +113,7 @@ class RpiGpio:
 class RpiLgpio(RpiGpio):
     """rpi-lgpio goes through the kernel, which gives each pin to one process at a time."""
 
-    def stop_pwm(self, pwm: "Pwm") -> None:
+    def stop_pwm(self, pwm: "SoftwarePwm") -> None:
         if self._mode is None:
             raise TypeError("the chip was closed by cleanup() before this PWM object was dropped")
         self.header.stop_pwm(pwm.pin)
@@ -126,7 +126,7 @@ class RpiLgpio(RpiGpio):
         self.header.release(pin)
 
 
-class Pwm:
+class SoftwarePwm:
     """Software PWM. While it runs, writing the pin low does not stop it."""
 
     def __init__(self, gpio: RpiGpio, pin: int, frequency_hz: float) -> None:

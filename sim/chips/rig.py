@@ -26,8 +26,7 @@ def open_rig(board: Board, world: World, *, library: type[RpiGpio] = RpiGpio) ->
     wire_pins(header, pins, world)
 
     def guardian(outputs_on: bool) -> None:
-        if pins.heartbeat is None:  # The world's cut-off then plays the guardian's part.
-            world.renew()
+        world.report_alive()
 
     with open_drivers(board, library(header), wire_bus(board, world), world, guardian) as rig:
         yield replace(rig, pressure=_CanTurnNan(rig.pressure, world), memory=world)

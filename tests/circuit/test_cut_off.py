@@ -70,7 +70,7 @@ def let_go_s(corner, *lines, stuck=1, **parameters):
 @pytest.mark.parametrize("corner", CORNERS)
 def test_a_stuck_heartbeat_takes_the_power_no_later_than_the_simulator_does(corner, stuck):
     print(f"lets go after {(after_s := let_go_s(corner, stuck=stuck)):.3f} s")
-    assert 0.75 * MAX_TICK_GAP_S < after_s <= CUT_OFF_S
+    assert MAX_TICK_GAP_S < after_s <= CUT_OFF_S
 
 
 def test_a_released_pin_is_a_stuck_one():

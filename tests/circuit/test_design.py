@@ -8,7 +8,7 @@ import pytest
 
 from circuit.design import COMPONENTS, FOLDER, PARTS, Component
 from circuit.outputs import outputs
-from circuit.sheet import Sheet
+from circuit.sheet import SchematicSheet
 from circuit.sheets import LAYOUTS
 from hal.board import board_names, load_board
 from hal.limits import DEFLATED_MMHG, MAX_EXHAUST_S
@@ -85,7 +85,7 @@ def test_a_pin_that_the_part_lacks_is_refused():
     ids=["short", "false ground", "gap", "stray wire"],
 )
 def test_a_sheet_that_is_drawn_wrongly_is_refused(slip, complaint):
-    LAYOUTS["drivers"](sheet := Sheet("drivers"))
+    LAYOUTS["drivers"](sheet := SchematicSheet("drivers"))
     slip(sheet)
     with pytest.raises(ValueError, match=complaint):
         sheet.svg()
@@ -93,7 +93,7 @@ def test_a_sheet_that_is_drawn_wrongly_is_refused(slip, complaint):
 
 def test_a_sheet_that_lacks_a_part_is_refused():
     with pytest.raises(ValueError, match=r"R51\.1 is not drawn"):
-        Sheet("drivers").svg()
+        SchematicSheet("drivers").svg()
 
 
 def conductance(bore_mm):

@@ -51,7 +51,7 @@ def test_a_signal_vents_and_says_so(pi, names, words):
         pi.wait_until_vented()
     output, errors = process.communicate()
     result = json.loads(output)
-    assert (process.returncode, errors, pi.vented) == (1, "", True)
+    assert (process.returncode, errors, pi.vented) == (-getattr(signal, name), "", True)
     assert (result["status"], result["simulated"], result["truth"]) == ("no-reading", False, None)
     assert words in result["reason"]
     with cuffware.Diary() as diary:

@@ -141,6 +141,7 @@ def forgive_pauses(silence_s):
     if getattr(main := sys.modules["__main__"], "__file__", None) == guardian.__file__:
         main.SILENCE_S = silence_s
         return
+    guardian.ANSWER_S = max(guardian.ANSWER_S, silence_s)
     real = time.monotonic
     seen_s = steady_s = real()
 

@@ -11,6 +11,7 @@ import pytest
 
 from hal.pi import guardian
 from tests.hal.fake_pi import LIBRARIES, PATIENCE_S, FakePi
+from tests.marks import long
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux, as a Pi has")
 
@@ -25,6 +26,10 @@ with hal.pi.open_rig(hal.board.load_board("pi-mcp3208")) as rig:
             rig.lease.renew()
             time.sleep(0.004)
     {}
+"""
+DRILL = """
+import hal.board, hal.pi.drill
+print(hal.pi.drill.try_guardian(hal.board.load_board("pi-mcp3208")))
 """
 
 
@@ -110,3 +115,36 @@ def test_systemd_hears_ready_and_then_a_period_to_suit_the_outputs(tmp_path):
         [b"WATCHDOG_USEC=2000000", b"WATCHDOG=1"],
         [b"WATCHDOG=1"],
     ]
+
+
+@pytest.mark.parametrize("pumping", [False, True])
+def test_nothing_pumps_with_a_guardian_that_is_frozen(tmp_path, pumping):
+    with FakePi(tmp_path) as pi:
+        process = control(pi, "print(flush=True); input(); pump()")
+        process.stdout.readline()
+        frozen = guardian_pid(process)
+        if pumping:
+            print(file=process.stdin, flush=True)
+            pi.wait_until_pumping()
+        os.kill(frozen, signal.SIGSTOP)
+        print(file=process.stdin, flush=True)
+        ran = False
+        while process.poll() is None and not pumping:
+            ran |= pi.is_high(pi.pins.pump) or pi.is_high(pi.pins.valve)
+            time.sleep(0.001)
+        assert "is frozen" in process.communicate(timeout=PATIENCE_S)[1]
+        assert (pi.vented, ran) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("library", "silence_s", "found"),
+    [
+        ("RpiGpio", guardian.SILENCE_S, "ok=True"),
+        long("RpiLgpio", guardian.SILENCE_S, "ok=True"),
+        ("RpiGpio", PATIENCE_S, "ok=False, detail='It let a process hang"),
+    ],
+)
+def test_the_drill_passes_only_a_guardian_that_acts(tmp_path, library, silence_s, found):
+    with FakePi(tmp_path, library, silence_s=silence_s) as pi:
+        assert found in pi.start("python", "-c", DRILL).communicate(timeout=PATIENCE_S)[0]
+        assert pi.vented

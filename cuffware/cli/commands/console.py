@@ -42,7 +42,7 @@ def console(
     try:
         with (
             suppress(KeyboardInterrupt),
-            on_interrupt(_leave),
+            on_interrupt(_leave, consume=True),
             open_console(port, baud, prompt.show) as link,
         ):
             if prompt.interactive:

@@ -27,9 +27,10 @@ def doctor(
         float, typer.Option(metavar="L_PER_MIN", help="The pump's free flow, for --save-rig.")
     ] = 2.5,
 ) -> None:
-    """Check permissions, panel, sensor, valve and pump. It inflates the cuff to 100 mmHg."""
+    """Check the system, sensors, valve, pump and safeguards. It inflates the cuff to 100 mmHg."""
     from cuffware.bench.checks import DOCTOR
     from cuffware.bench.outcome import Outcome, Verdict
+    from cuffware.bench.safeguards import safeguards
     from cuffware.bench.suite import BenchRun
     from cuffware.cli.terminal.bench import say_outcome
     from cuffware.cuff.backend import Scene, open_backend
@@ -38,6 +39,7 @@ def doctor(
     from cuffware.options import within
     from hal.board import load_board
     from hal.pi import diagnose
+    from hal.pi.drill import try_guardian
 
     described = load_board(board)
     within("The pump's flow in L/min", pump_flow, 0.2, 12)
@@ -46,7 +48,10 @@ def doctor(
     if simulated := described.backend == "sim" or simulate:
         say_outcome(Outcome("libraries and permissions", Verdict.SKIP, reason="It is simulated."))
     else:
-        for finding in diagnose(described):
+        findings = diagnose(described)
+        if findings and findings[-1].ok:
+            findings.append(try_guardian(described))
+        for finding in findings:
             verdict = Verdict.PASS if finding.ok else Verdict.FAIL
             say_outcome(Outcome(finding.check, verdict, reason=finding.detail))
             if not finding.ok:
@@ -64,6 +69,9 @@ def doctor(
         saved = save_rig is None or (run.may_go_on and _save_rig(monitor, pump_flow, save_rig))
     if not saved:
         warn(f"The rig could not be described, so {save_rig} was not written.")
+    say("Safeguards, as the board file describes them:")
+    for safeguard in safeguards(described):
+        say(str(safeguard), colour="yellow" if safeguard.fitted is False else None)
     if simulated:
         say("These checks were of a simulated rig, and say nothing about a real one.")
     panel_failed = panel is not None and panel.verdict is Verdict.FAIL

@@ -34,7 +34,7 @@ _NO_COMPARATOR = 0x0003
 _CONVERT = _START | _AIN0_TO_GROUND | _RANGE_4_096_V | _SINGLE_SHOT | _860_SPS | _NO_COMPARATOR
 
 
-class _Guard(GuardChannel):
+class _AdsGuard(GuardChannel):
     channel: int = Field(ge=0, le=3)
 
 
@@ -44,7 +44,7 @@ class Ads1115Sensor(AnalogSensor, I2cSensor):
     channel: int = Field(default=0, ge=0, le=3)
     supply_channel: int = Field(ge=0, le=3)
     """The sensor's supply, through the same divider as its signal. It reads `reference_v`."""
-    guard: _Guard | None = None
+    guard: _AdsGuard | None = None
 
     def open(self, i2c: I2c, clock: Clock, /) -> Inputs:
         chip, guard = Ads1115(i2c, self, clock), self.guard_sensor

@@ -26,7 +26,7 @@ class EcgChannel(Section):
     gain: float = Field(gt=0)
 
 
-class _Guard(GuardChannel):
+class _McpGuard(GuardChannel):
     oversampling: int = Field(default=2, ge=1, le=16)
 
 
@@ -36,7 +36,7 @@ class McpSensor(AnalogSensor, SpiSensor):
     oversampling: int = Field(default=8, ge=1, le=16)
     pulse: PulseChannel | None = None
     ecg: EcgChannel | None = None
-    guard: _Guard | None = None
+    guard: _McpGuard | None = None
 
     def open(self, spi: Spi, clock: Clock, /) -> Inputs:
         chip, guard = Mcp3x08(spi, self.chip), self.guard_sensor

@@ -19,8 +19,8 @@ _SLOWEST_CLOCK, _WAKING_S = 0.9, 25e-6
 _NOISE_STEPS = 1.0  # assumed: twice what TI's support gives for 860 samples a second
 
 
-def fit(sensor: Ads1115Sensor, world: World) -> "Ads1115":
-    return Ads1115(_Dividers(sensor, world), world)
+def fit(sensor: Ads1115Sensor, world: World) -> "SimulatedAds1115":
+    return SimulatedAds1115(_Dividers(sensor, world), world)
 
 
 class _Dividers(AnalogFrontEnd):
@@ -36,7 +36,7 @@ class _Dividers(AnalogFrontEnd):
         return {channel: supply * nominal_v for channel, nominal_v in volts.items()}
 
 
-class Ads1115:
+class SimulatedAds1115:
     """A write sets the pointer and then, perhaps, that register. A read is from the pointer."""
 
     def __init__(self, inputs: AnalogFrontEnd, world: World) -> None:

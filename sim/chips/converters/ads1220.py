@@ -8,11 +8,11 @@ from sim.chips.front_end import AnalogFrontEnd
 from sim.world import World
 
 
-def fit(sensor: Ads1220Sensor, world: World) -> "Ads1220":
-    return Ads1220(AnalogFrontEnd(sensor, world), world)
+def fit(sensor: Ads1220Sensor, world: World) -> "SimulatedAds1220":
+    return SimulatedAds1220(AnalogFrontEnd(sensor, world), world)
 
 
-class Ads1220:
+class SimulatedAds1220:
     """Normal mode, one conversion for each start, and one command to a frame."""
 
     modes: tuple[int, ...] = (1,)

@@ -9,8 +9,10 @@ from sim.world import World
 _ECG_NOISE_MV = 0.01
 
 
-def fit(sensor: McpSensor, world: World) -> "Mcp3x08":
-    return Mcp3x08(12 if sensor.chip == "mcp3208" else 10, _Amplifiers(sensor, world), world)
+def fit(sensor: McpSensor, world: World) -> "SimulatedMcp3x08":
+    return SimulatedMcp3x08(
+        12 if sensor.chip == "mcp3208" else 10, _Amplifiers(sensor, world), world
+    )
 
 
 class _Amplifiers(AnalogFrontEnd):
@@ -38,7 +40,7 @@ class _Amplifiers(AnalogFrontEnd):
         return min(max(self.reference_v / 2 + gain * input_v, 0.0), self.reference_v)
 
 
-class Mcp3x08:
+class SimulatedMcp3x08:
     """After a start bit: single-ended or not, three channel bits, a sample, a null, the result."""
 
     modes: tuple[int, ...] = (0, 3)

@@ -11,11 +11,11 @@ _WEATHER_MMHG = 20.0
 _SPANS_PERCENT = {"a": (10, 90), "b": (2.5, 22.5), "c": (20, 80)}
 
 
-def fit(sensor: MprSensor, world: World) -> "Mpr":
-    return Mpr(sensor, world)
+def fit(sensor: MprSensor, world: World) -> "SimulatedMpr":
+    return SimulatedMpr(sensor, world)
 
 
-class Mpr:
+class SimulatedMpr:
     """Every reply begins with the status."""
 
     modes: tuple[int, ...] = (0,)

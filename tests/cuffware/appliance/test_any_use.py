@@ -22,7 +22,7 @@ def test_any_use_and_one_fault_keep_the_four_rules(fault):
 
 
 def heartbeat_after_a_trip(patch):
-    patch.setattr(Loop, "_renew_lease", lambda loop: loop._rig.lease.renew())
+    patch.setattr(Loop, "_renew_lease", lambda loop, **_: loop._rig.lease.renew())
 
 
 def button_only_on_its_edge(patch):

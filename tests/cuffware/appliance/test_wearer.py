@@ -75,6 +75,8 @@ def test_a_long_press_clears_a_latch_only_when_the_arm_is_free_and_rested(fault,
         host.click(held_s=5.5)
         status = host.ask("status")
     assert (status["started"], "locked_out" not in status) == (1, clears)
+    why = "does not read as empty" if fault is Fault.VALVE_STUCK_CLOSED else "Too soon to clear"
+    assert (why in host.warnings[-1]) == (not clears)
 
 
 @pytest.mark.parametrize("fault", [Fault.LOOP_STALL, None])
@@ -107,7 +109,17 @@ def test_a_press_while_the_interlock_is_written_is_a_stop(host, writes_before):
     assert (host.world.truth().peak_mmhg < 5) == (writes_before == 0)
 
 
-def test_ctrl_c_while_venting_keeps_the_reading_and_is_not_forgotten():
+@pytest.fixture
+def own_handler():
+    """A program's own, which raises nothing."""
+    heard = []
+    before = signal.signal(signal.SIGINT, lambda number, _: heard.append(number))
+    yield
+    signal.signal(signal.SIGINT, before)
+    assert heard == [signal.SIGINT]
+
+
+def test_ctrl_c_while_venting_keeps_the_reading_and_is_not_forgotten(own_handler):
     def interrupt(frame):
         if frame.state == "vent":
             os.kill(os.getpid(), signal.SIGINT)
@@ -226,7 +238,7 @@ def test_a_loop_of_readings_waits_out_the_rest_and_says_so():
     assert "The cuff rests for another 12 s." in {frame.warning for frame in frames}
 
 
-def test_a_stop_while_it_waits_for_the_rest_squeezes_nobody():
+def test_a_stop_while_it_waits_for_the_rest_squeezes_nobody(own_handler):
     with monitoring() as (monitor, world):
         for _ in range(3):
             monitor.measure(estimator="maa")

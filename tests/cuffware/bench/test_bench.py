@@ -155,7 +155,7 @@ def test_ctrl_c_in_any_state_ends_a_run_and_blames_nobody(state, tmp_path, capsy
     interrupted = []
     monkeypatch.setattr(Client, "service", service)
     with served() as (port, _):
-        assert run(["bench", "--port", port, "--reports", str(tmp_path)]) == 1
+        assert run(["bench", "--port", port, "--reports", str(tmp_path)]) == 128 + signal.SIGINT
     report = json.loads(next(tmp_path.glob("*.json")).read_text())
     assert (report["passed"], report["stopped"]) == (False, "Stopped by Ctrl-C.")
     assert {check["verdict"] for check in report["checks"]} == {"pass", "skip"}

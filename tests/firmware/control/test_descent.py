@@ -21,6 +21,7 @@ from sim.parts import RIGS
 from sim.patient import Patient
 from tests.closed_loop import NORMAL, finish, has_let_go, looping, run, tick_until
 from tests.hal.ticking import simulated
+from tests.marks import long, long_except
 
 BLEEDING = load_board("sim").model_copy(update={"sample_rate_hz": 100})
 LINEAR = BLEEDING.model_copy(
@@ -75,7 +76,7 @@ def falls_per_beat(board, patient, plumbing):
 
 
 @pytest.mark.parametrize(("bpm", "mmhg_per_beat"), [(45, 6), (72, 6), (120, 4)])
-@pytest.mark.parametrize("valve", VALVES)
+@pytest.mark.parametrize("valve", long_except(["sharp"], VALVES))
 @pytest.mark.parametrize("ml_per_mmhg", [0.5, 4])
 def test_the_fall_per_beat_holds_within_a_quarter(ml_per_mmhg, valve, bpm, mmhg_per_beat):
     falls_mmhg = falls_per_beat(LINEAR, Patient(130, 80, bpm), plumbed(ml_per_mmhg, valve))
@@ -88,7 +89,9 @@ def test_it_holds_through_the_boards_own_drivers(rate_hz):
     assert falls_per_beat(board, NORMAL, plumbed()) == pytest.approx(6, rel=0.25)
 
 
-@pytest.mark.parametrize(("ml_per_mmhg", "valve"), [(0.5, "sharp"), (1.4, "usual"), (4, "soft")])
+@pytest.mark.parametrize(
+    ("ml_per_mmhg", "valve"), [long(0.5, "sharp"), (1.4, "usual"), long(4, "soft")]
+)
 def test_the_pulses_are_as_high_as_under_a_fixed_bleed(ml_per_mmhg, valve):
     def heights_mmhg(board):
         plumbing = plumbed(ml_per_mmhg, valve)

@@ -49,10 +49,11 @@ def test_a_late_beat_is_not_taken_for_a_faded_one(late_s):
 
 
 def test_a_seed_gives_the_same_heart_however_long_the_cuff_stood_idle():
-    def reading_after(idle_s):
+    def beats_after(idle_s):
         with monitoring() as (monitor, _):
             tick_until(monitor.loop, lambda: monitor.loop.now_s > idle_s)
             reading = monitor.measure()
-        return reading.sbp, reading.dbp
+        beats = reading.oscillogram.beats
+        return beats.time_s[(beats.cuff_mmhg > 70) & (beats.cuff_mmhg < 115)]
 
-    assert [reading_after(3), reading_after(7)] == [pytest.approx(reading_after(0), abs=0.5)] * 2
+    assert [beats_after(3), beats_after(7)] == [pytest.approx(beats_after(0), abs=0.011)] * 2

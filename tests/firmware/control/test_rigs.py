@@ -18,6 +18,7 @@ from sim.faults import Fault
 from sim.parts import RIGS, random_rig
 from sim.patient import Patient
 from tests.closed_loop import NORMAL, looping, run
+from tests.marks import long, long_except
 
 STEADY = Patient(variability=0)
 
@@ -52,12 +53,12 @@ def assert_unmoved_by(plumbing, mode):
 
 
 @pytest.mark.parametrize("mode", Mode)
-@pytest.mark.parametrize("name", [name for name in RIGS if name != "default"])
+@pytest.mark.parametrize("name", long_except(["bleed-a", "small-cuff"], [*RIGS][1:]))
 def test_every_preset_is_read_in_every_mode(name, mode):
     assert_unmoved_by(RIGS[name].plumbing(), mode)
 
 
-@pytest.mark.parametrize("seed", range(9))
+@pytest.mark.parametrize("seed", long_except(range(3), range(9)))
 def test_random_rigs_do_not_trip(seed):
     assert read(random_rig(seed).plumbing(), list(Mode)[seed % 3], seed=seed)[0].status == "ok"
 
@@ -120,7 +121,7 @@ def test_a_loose_wrap_is_not_taken_for_a_blind_sensor(parts):
 
 
 @pytest.mark.parametrize("patient", [None, NORMAL], ids=["bottle", "arm"])
-@pytest.mark.parametrize("seed", range(1, 6))
+@pytest.mark.parametrize("seed", long_except([1, 2], range(1, 6)))
 def test_tapping_is_no_reason_to_go_higher(patient, seed):
     with looping(patient=patient, seed=seed, fault=Fault.TAPPING, at_s=seed) as (loop, world):
         cycle = run(loop, mode=list(Mode)[seed % 3])
@@ -129,7 +130,7 @@ def test_tapping_is_no_reason_to_go_higher(patient, seed):
 
 
 @pytest.mark.parametrize("mode", Mode)
-@pytest.mark.parametrize(("dip_mmhg", "depth"), [(142, 0.45), (130, 0.55), (155, 0.5)])
+@pytest.mark.parametrize(("dip_mmhg", "depth"), [(142, 0.45), long(130, 0.55), long(155, 0.5)])
 def test_a_dip_in_the_envelope_is_not_taken_for_its_end(mode, dip_mmhg, depth):
     with looping(patient=Patient(200, 100)) as (loop, world):
         body, mean_ml = world.body, [0.0]
@@ -141,7 +142,16 @@ def test_a_dip_in_the_envelope_is_not_taken_for_its_end(mode, dip_mmhg, depth):
             return mean_ml[0] + pulse_ml * (1 - float(dip))
 
         world.body = replace(body, volume_ml=volume_ml)
-        reading = analyze(run(loop, mode=mode).recording, Method())
+        cycle = run(loop, mode=mode)
+    # The sweep passed both pressures, and whatever is made of two peaks is not called right.
+    vented_s = next(at_s for at_s, state in cycle.states if state is State.VENT)
+    vented_mmhg = np.interp(vented_s, cycle.recording.time_s, cycle.recording.cuff_mmhg)
+    assert (cycle.cut_short, world.truth().peak_mmhg > 200) == (None, True)
+    came_down = State.MEASURE_FALLING in dict(map(reversed, cycle.states))
+    passed_both = vented_mmhg < 100 if came_down else vented_mmhg > 200
+    reading = analyze(cycle.recording, Method())
+    assert passed_both or (mode is Mode.STEP and not reading.trusted)  # steps may be too coarse
+    assert reading.sbp == pytest.approx(200, abs=25)
     assert not reading.trusted or (reading.sbp, reading.dbp) == pytest.approx((200, 100), abs=15)
 
 

@@ -12,44 +12,72 @@ from firmware.safety.diagnosis import TAKE_IT_OFF
 from firmware.safety.trip import Trip
 from firmware.service import Service, plan_for
 from hal.board import board_names
-from sim.faults import Fault, Injection
+from sim.faults import TRAPS_AIR, Fault, Injection
 from sim.parts import RIGS
+from sim.patient import Patient
 from tests.closed_loop import NORMAL, finish, has_let_go, looping, run, tick_until
+from tests.marks import long_except
 
-WORDS = {
-    Fault.LEAK: "probably a leak",
-    Fault.CUFF_OFF: "probably loose or its hose is off",
-    Fault.HOSE_KINKED: "kinked",
-    Fault.PUMP_DEAD: "pump is probably dead",
-    Fault.PUMP_STUCK_ON: "stuck on",
-    Fault.VALVE_STUCK_OPEN: "stuck open",
-    Fault.VALVE_STUCK_CLOSED: "stuck closed",
-    Fault.SENSOR_FROZEN: "frozen",
-    Fault.SENSOR_UNPLUGGED: "does not answer",
-    Fault.SENSOR_NAN: "not a number",
-    Fault.SENSOR_DRIFT: "drift",
-    Fault.LOOP_STALL: "stalled",
-    Fault.SENSOR_WIRE_OPEN: "signal wire is open",
-    Fault.VALVE_SWITCH_SHORTED: "MOSFET is probably shorted",
+# What each fault must be taken for, and words that must be said of it.
+FOUND = {
+    Fault.LEAK: ("leak", "probably a leak"),
+    Fault.CUFF_OFF: ("cuff-off", "probably loose or its hose is off"),
+    Fault.HOSE_KINKED: ("hose-blocked", "kinked"),
+    Fault.HOSE_BLOCKED: ("hose-blocked", "blocked"),
+    Fault.PUMP_DEAD: ("pump-dead", "pump is probably dead"),
+    Fault.PUMP_STUCK_ON: ("pump-stuck-on", "stuck on"),
+    Fault.VALVE_SLOW: ("valve-stuck-closed", "slow"),
+    Fault.VALVE_STUCK_OPEN: ("valve-stuck-open", "stuck open"),
+    Fault.VALVE_STUCK_CLOSED: ("valve-stuck-closed", "stuck closed"),
+    Fault.SENSOR_FROZEN: ("sensor-failed", "frozen"),
+    Fault.SENSOR_UNPLUGGED: ("sensor-failed", "does not answer"),
+    Fault.SENSOR_NAN: ("sensor-failed", "not a number"),
+    Fault.SENSOR_DRIFT: ("sensor-wrong", "drift"),
+    Fault.SENSOR_SPAN_LOW: ("sensor-wrong", "wrong span"),
+    Fault.LOOP_STALL: ("software", "stalled"),
+    Fault.SENSOR_WIRE_OPEN: (None, "signal wire is open"),
+    Fault.VALVE_SWITCH_SHORTED: ("valve-switch-shorted", "MOSFET is probably shorted"),
+    Fault.BUTTON_HELD: ("stopped-by-button", "button"),
 }
-TRAPS_AIR = {Fault.HOSE_KINKED, Fault.VALVE_STUCK_CLOSED}
+NO_FAULT_OF_THE_CYCLE = [fault for fault in Fault if fault not in FOUND]
+MOMENTS = [(Mode.INFLATION, 1.0), (Mode.DEFLATION, 7.0)]
 
 
 def to_the_limit():
     return plan_for(Service.OVER_PRESSURE, None, None)
 
 
-@pytest.mark.parametrize("fault", WORDS)
-@pytest.mark.parametrize(("mode", "at_s"), [(Mode.INFLATION, 1.0), (Mode.DEFLATION, 7.0)])
+@pytest.mark.parametrize("fault", FOUND)
+@pytest.mark.parametrize(("mode", "at_s"), MOMENTS)
 def test_each_fault_is_noticed_named_and_let_go_of(fault, mode, at_s):
-    with looping(fault=fault, at_s=at_s) as (loop, world):
-        cycle = run(loop, mode=mode)
+    board = "pi-guarded" if fault is Fault.SENSOR_SPAN_LOW else "sim"
+    slowly = fault is Fault.VALVE_SLOW  # which is still in time for a cuff that has come down
+    with looping(board, Patient(200, 130) if slowly else NORMAL, fault=fault, at_s=at_s) as scene:
+        loop, world = scene
+        cycle = run(loop, mode=Mode.INFLATION if slowly else mode)
         assert has_let_go(world)
-    assert cycle.trip
-    assert WORDS[fault] in cycle.cut_short
+    code, words = FOUND[fault]
+    assert bool(cycle.trip) == (fault is not Fault.BUTTON_HELD)
+    assert (words in cycle.cut_short, cycle.reason_code) == (True, code or cycle.reason_code)
     assert (TAKE_IT_OFF in cycle.cut_short) == (fault in TRAPS_AIR)
     assert world.truth().peak_mmhg < 250
     assert world.truth().final_mmhg < 15 or fault in TRAPS_AIR
+
+
+@pytest.mark.parametrize("fault", NO_FAULT_OF_THE_CYCLE)
+@pytest.mark.parametrize(("mode", "at_s"), MOMENTS)
+def test_each_other_fault_latches_nothing_and_gives_no_wrong_number(fault, mode, at_s):
+    with looping(fault=fault, at_s=at_s + 4) as (loop, world):
+        cycle = run(loop, mode=mode)
+        assert (has_let_go(world), loop.interlock.latched) == (True, None)
+    reading = analyze(cycle.recording, Method())
+    if disturbs := fault in (Fault.MOTION, Fault.TAPPING, Fault.ARM_JERK):
+        assert cycle.reason_code in (None, "arm-moved")
+    else:
+        assert (cycle.cut_short, reading.trusted) == (None, True)
+    if not (disturbs and (cycle.cut_short or not reading.trusted)):
+        assert (reading.sbp, reading.dbp) == pytest.approx((120, 80), abs=15)
+    assert world.truth().final_mmhg < 15
 
 
 @pytest.mark.parametrize("state", [State.MEASURE_FALLING, State.VENT])
@@ -94,7 +122,7 @@ def test_the_warning_is_shown_at_the_trip_and_not_only_at_the_end():
     assert TAKE_IT_OFF in frame.warning
 
 
-@pytest.mark.parametrize("board", board_names())
+@pytest.mark.parametrize("board", long_except(["sim", "pi-mpr"], board_names()))
 @pytest.mark.parametrize(
     ("plan", "from_mmhg"),
     [("reading", 0), ("reading", 10), ("reading", 28), ("reading", 120), ("limit", 185)],
@@ -110,7 +138,7 @@ def test_an_open_sensor_wire_hides_under_25_mmhg(board, plan, from_mmhg):
     assert world.truth().final_mmhg < 15
 
 
-@pytest.mark.parametrize("rig", RIGS)
+@pytest.mark.parametrize("rig", long_except(["small-cuff", "large-cuff"], RIGS))
 @pytest.mark.parametrize(("from_mmhg", "most_mmhg"), [(0, 70), (36, 36 + 25), (110, 110 + 25)])
 def test_an_open_sensor_wire_is_noticed_on_every_preset(rig, from_mmhg, most_mmhg):
     with looping(plumbing=RIGS[rig].plumbing()) as (loop, world):

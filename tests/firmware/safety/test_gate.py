@@ -5,7 +5,7 @@ import math
 import pytest
 
 from firmware.demand import HOLD, VENT, Demand
-from firmware.safety.actuators import ActuatorMonitor
+from firmware.safety.actuators import ActuatorMonitor, collapse_s
 from firmware.safety.gate import Gate
 from firmware.safety.trip import Trip
 from hal.board import Limits
@@ -20,6 +20,11 @@ HAIR = 2**-20
 class OneSensorGate(Gate):
     def permit(self, now_s, mmhg, demand):
         return super().permit(now_s, mmhg, mmhg, demand)
+
+
+class UsualCuffMonitor(ActuatorMonitor):
+    def check(self, now_s, mmhg, demand, fill_s=0.75):
+        return super().check(now_s, mmhg, demand, fill_s)
 
 
 def armed(mmhg=0.0, kind=OneSensorGate, **limits):
@@ -86,7 +91,7 @@ def test_a_boards_lower_pressure_limit():
 
 @pytest.mark.parametrize(
     ("gap_s", "trips"),
-    [(0, False), (0.25, False), (0.25 + HAIR, True), (-HAIR, True), (math.nan, True)],
+    [(0, False), (11 / 64, False), (11 / 64 + HAIR, True), (-HAIR, True), (math.nan, True)],
 )
 def test_the_gap_between_ticks(gap_s, trips):
     assert trip_at_once(1.0, after_s=gap_s) is (Trip.STALLED if trips else None)
@@ -136,7 +141,7 @@ def test_the_gate_monitors_the_actuators():
 
 def effect_of(demand, *samples):
     """The verdict on the last of these (seconds, mmHg). None of the others may trip."""
-    monitor = ActuatorMonitor()
+    monitor = UsualCuffMonitor()
     monitor.check(T0 - 0.125, samples[0][1], demand)  # the edge, which has settled by 0
     *earlier, last = [monitor.check(T0 + at_s, mmhg, demand) for at_s, mmhg in samples]
     assert not any(earlier)
@@ -169,9 +174,13 @@ def effect_of(demand, *samples):
         (VENT, [(0, 100), (0.125, 30)], None),
         (VENT, [(0, 100), (0.125, 30 - HAIR)], Trip.COLLAPSE),
         (VENT, [(0, 100), (0.125 + HAIR, 0)], None),
-        (VENT, [(0, 15), (0.125, 0)], None),
+        (VENT, [(0, 10), (0.125, 0)], None),
         (VENT, [(0, 10), (0.125, 0), (11, 0)], None),
-        (VENT, [(0, 15 + HAIR), (0.125, 0)], Trip.COLLAPSE),
+        (VENT, [(0, 10 + HAIR), (0.125, 0)], Trip.COLLAPSE),
+        (VENT, [(0, 20), (0.125, 23), (0.25, 0)], Trip.COLLAPSE),
+        (VENT, [(0, 20), (0.125, 23 + HAIR), (0.25, 0)], None),
+        (VENT, [(0, 20), (0.125, 30), (0.25, 20), (0.375 - HAIR, 0)], None),
+        (VENT, [(0, 20), (0.125, 30), (0.25, 20), (0.375, 0)], Trip.COLLAPSE),
         (VENT, [(0, 4), (5, 40)], Trip.UNASKED_RISE),
         (PUMP, [(0, 50), (7, 100), (15, 100)], None),
         (VENT, [(0, 100), (9.875, 100)], None),
@@ -184,7 +193,7 @@ def test_each_action_must_have_its_effect(demand, samples, trip):
 
 
 def test_a_new_action_is_judged_afresh_but_a_new_duty_is_not():
-    monitor = ActuatorMonitor()
+    monitor = UsualCuffMonitor()
     assert monitor.check(T0, 50, PUMP) is None
     assert monitor.check(T0 + 9, 50, Demand(0.9, False)) is Trip.NO_RISE
     assert monitor.check(T0 + 10, 80, HOLD) is None
@@ -194,7 +203,7 @@ def test_a_new_action_is_judged_afresh_but_a_new_duty_is_not():
 
 def trips_of(*samples):
     """For each (seconds, mmHg, demand)."""
-    monitor = ActuatorMonitor()
+    monitor = UsualCuffMonitor()
     return [monitor.check(T0 + at_s, mmhg, demand) for at_s, mmhg, demand in samples]
 
 
@@ -279,3 +288,44 @@ def test_a_sudden_fall_with_the_valve_shut_is_a_loss_and_no_collapse(earlier):
 
 def test_no_collapse_is_excused_for_a_pump_that_never_ran():
     assert trips_of((0, 16, VENT), (0.0625, 0, VENT))[-1] is Trip.COLLAPSE
+
+
+@pytest.mark.parametrize(("fill_s", "within_s"), [(0.01, 7 / 128), (0.25, 3 / 32), (2, 0.125)])
+def test_a_cuff_that_fills_quickly_may_empty_quickly(fill_s, within_s):
+    assert collapse_s(fill_s) == within_s
+    for took_s, trip in ((within_s, Trip.COLLAPSE), (within_s + HAIR, None)):
+        monitor = ActuatorMonitor()
+        monitor.check(T0, 100, VENT, fill_s)
+        assert monitor.check(T0 + took_s, 0, VENT, fill_s) is trip
+
+
+def test_the_gate_learns_that_from_its_own_fill():
+    assert OneSensorGate(Limits()).collapse_s == (gate := armed()).collapse_s == 0.125
+    assert first_trip(gate, PUMP, lambda tick: tick / 2, 2) is None
+    assert gate.collapse_s == 0.375 * 6 * 5 * TICK_S * PUMP.pump_duty
+    assert gate.permit(T0 + 2 + 6 * TICK_S, 0.0, VENT) == VENT
+    assert gate.trip is None
+
+
+@pytest.mark.parametrize(
+    ("demand", "main_mmhg", "guard_mmhg", "agree"),
+    [
+        (HOLD, 160, 146, True),
+        (HOLD, 160, 146 - HAIR, False),
+        (HOLD, 146, 160, True),
+        (HOLD, 146 - HAIR, 160, False),
+        (PUMP, 160, 0, True),
+        (PUMP, 146 - HAIR, 160, False),
+        (VENT, 66, 160, True),
+        (VENT, 66 - HAIR, 160, False),
+        (VENT, 160, 146 - HAIR, False),
+    ],
+)
+def test_a_guard_on_its_own_hose_differs_only_by_what_flows(demand, main_mmhg, guard_mmhg, agree):
+    for guard_hose in (True, False):
+        gate = Gate(Limits(), guard_hose=guard_hose)
+        gate.arm(T0, 0.0)
+        for tick in range(1, 12):
+            gate.permit(T0 + tick * TICK_S, main_mmhg, guard_mmhg, demand)
+        fine = agree and (guard_hose or demand == HOLD)
+        assert gate.trip is (None if fine else Trip.SENSORS_DISAGREE)

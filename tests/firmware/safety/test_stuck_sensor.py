@@ -72,3 +72,11 @@ def test_it_forgets_older_marks_and_follows_a_cuff_down_while_the_pump_is_off():
 
 def test_a_fall_under_the_pump_earns_no_marks():
     assert Levels(200).climb(3, 13).climb(-3, 20).climb(3, 10).climb(0, 1).ticks_allowed() == 5
+
+
+@pytest.mark.parametrize(("marks", "ticks"), [(6, 12), (7, 6), (12, 11), (13, 12), (20, 12)])
+def test_the_cuffs_size_is_the_last_six_of_its_first_thirteen_marks(marks, ticks):
+    levels = Levels(0).climb(3, min(marks, 7))
+    for _ in range(min(marks, 13) - 7):
+        levels.climb(1.5, 2)
+    assert levels.climb(3, max(marks - 13, 0)).stuck.fill_s == ticks * TICK_S
