@@ -28,7 +28,7 @@ from tests.marks import long
         (Fault.HOSE_KINKED, "hose"),
         (Fault.VALVE_SLOW, "valve"),
         (Fault.VALVE_SWITCH_SHORTED, "cuff does not empty"),
-        long(Fault.LEAK, "air escapes"),
+        long(Fault.LEAK, "pressure does not rise"),
         long(Fault.PUMP_WEAK, "pump rate"),
     ],
 )
