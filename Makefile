@@ -9,7 +9,7 @@ LOWEST := build/lowest
 USING_DEPENDENCIES := tests/cuffware tests/firmware/estimators tests/firmware/signal tests/kernel \
 	tests/release tests/test_packaging.py
 
-.PHONY: run web test test-long test-lowest hil benchmark lint clean
+.PHONY: run web test test-long test-lowest hil benchmark recordings lint clean
 
 run: $(INSTALLED)  ## Take a reading from a simulated arm
 	@$(BIN)/cuffware measure $(ARGS)
@@ -38,6 +38,9 @@ hil: $(DEV_INSTALLED)  ## Prove the rig on PORT, or without one a simulated BOAR
 
 benchmark: $(DEV_INSTALLED)  ## Measure speed and memory, or with ARGS a campaign or a soak
 	$(BIN)/python -m benchmarks $(ARGS)
+
+recordings: $(INSTALLED)  ## Fetch the real recordings from their authors, into recordings/
+	$(BIN)/python -m benchmarks.recordings $(ARGS)
 
 lint: $(DEV_INSTALLED)  ## Check style, types and the direction of imports
 	$(BIN)/ruff check .
