@@ -25,7 +25,8 @@ def verdict(reading: Reading) -> str:
 def details(reading: Reading) -> list[str]:
     """What the advice leaves out, since it is for an engineer."""
     said = reading.advice
-    return [each for each in (reading.reason, *reading.doubts) if each and each not in said]
+    found = reading.reason, *reading.doubts, *reading.notes
+    return [each for each in found if each and each not in said]
 
 
 def truth_in_words(truth: Truth) -> str:

@@ -102,9 +102,8 @@ def on_no_reading(code: str | None, reason: str) -> Advice:
 
 
 def on_fault(cause: str | None) -> Advice:
-    if cause in TRAPS_AIR:
-        return Advice((_TRAPPED,))
-    return Advice((_NOT_FILLED if cause in (Cause.CUFF_OFF, Cause.LEAK) else _FAULT,))
+    """`cause` is None until the cuff has vented, for how it vents is evidence too."""
+    return Advice((_TRAPPED if cause in TRAPS_AIR else _FAULTS.get(cause, _FAULT),))
 
 
 def _reaches(shown: tuple[int, int], limits: tuple[int, int]) -> bool:
@@ -239,6 +238,26 @@ _FAULT = Point(
     ),
     "Cuff tight? Take it off. Have this monitor checked.",
 )
+_JERKED = Point(
+    "Stopped",
+    Tone.URGENT,
+    (
+        f"The cuff stopped, probably because your arm moved. {_IF_TIGHT}",
+        "Check that the hose is not bent. Then keep still, and measure again.",
+    ),
+    "Cuff tight? Take it off. If not, keep still, and measure again.",
+)
+_FAULTS: dict[str | None, Point] = {
+    None: Point(
+        "Fault",
+        Tone.URGENT,
+        (f"Something went wrong, and the cuff has stopped. {_IF_TIGHT}",),
+        "Cuff tight? Take it off.",
+    ),
+    Cause.CUFF_OFF: _NOT_FILLED,
+    Cause.LEAK: _NOT_FILLED,
+    Cause.ARM_MOVED: _JERKED,
+}
 
 
 class _Remedy(NamedTuple):

@@ -13,6 +13,7 @@ from cuffware.wording import details, truth_in_words
 from firmware.advice import Advice, on_fault
 from firmware.control.cycle import Frame
 from firmware.control.states import State
+from firmware.control.stops import HOLD_S
 from firmware.link.session import BUTTON
 from firmware.reading import advise
 from firmware.signal.oscillogram import Oscillogram
@@ -87,14 +88,16 @@ class Reporter:
             fault_unread=unread,
             latched=latch is not None,
             clearing=self._how_to_clear() if latch else None,
+            not_cleared=self._server.loop.stops.why_not_cleared if latch else None,
             take_off=trapped,
             alarm=trapped and unread,
         )
 
     def _how_to_clear(self) -> str:
-        if wait_s := math.ceil(self._server.loop.rest_left_s()):
-            return f"The button can clear this in {wait_s} s."
-        return "When it is mended, hold the cuff's button for 5 s."
+        loop = self._server.loop
+        wait_s = math.ceil(max(loop.rest_left_s(), loop.interlock.lockout_left_s(loop.now_s)))
+        wait = f"wait {wait_s} s, and then " if wait_s else ""
+        return f"When it is mended, {wait}hold the cuff's button for {HOLD_S:.0f} s."
 
     @property
     def _alert(self) -> tuple[int, bool] | None:

@@ -10,27 +10,25 @@ from cuffware.cuff.monitor import Monitor
 from cuffware.errors import InputError
 from cuffware.options import choice, parse_patient, parse_rig
 from cuffware.options.patient import name_at_rate
-from sim.faults import NEEDS_A_GUARD, Fault, Injection
+from sim.faults import DEAD_SAFEGUARDS, NEEDS_A_GUARD, Fault, Injection
 from sim.parts import RIGS
 from sim.population import POPULATIONS, PRESETS
 from sim.world import World
 
 _SHORTEST_PRESS_S = 0.1  # any shorter could pass for a bounce
 _FAULT_DELAY_S = 7.0  # into a cycle, by when the cuff is tight
-_PASSING = Fault.LOOP_STALL, Fault.MOTION
+_PASSING = Fault.LOOP_STALL, Fault.MOTION, Fault.ARM_JERK
 
 
 class SimulatorBench:
     """Patients and rigs go by name, so that no page can have a file opened."""
 
     def __init__(self, monitor: Monitor, world: World, scene: Scene) -> None:
-        guarded = monitor.identity().guard
         self.choices: dict[str, Any] = {
             "patient": [*PRESETS, *POPULATIONS],
             "rig": [*RIGS, "random"],
             "fault": list(Fault),
-            # The faults that this board cannot see, each with a board that can.
-            "unseen": {} if guarded else dict.fromkeys(sorted(NEEDS_A_GUARD), "pi-guarded"),
+            "unseen": _unseen(monitor),
         }
         patient = _brief(scene.patient or "normal")
         if scene.heart_rate:
@@ -106,6 +104,19 @@ class SimulatorBench:
         lasting = [fault for fault in self._world.faults if fault not in _PASSING]
         self._world.mend(self._sound_plumbing)
         self._world.schedule(Injection(0.0, fault) for fault in lasting)
+
+
+def _unseen(monitor: Monitor) -> dict[Fault, tuple[str, str | None]]:
+    """The faults that a reading on this board may not show: why, and a board that does better."""
+    harmless = "does no harm until something else fails, so a reading may not show it"
+    unseen: dict[Fault, tuple[str, str | None]] = dict.fromkeys(DEAD_SAFEGUARDS, (harmless, None))
+    if not monitor.identity().guard:
+        why = "is a fault that this board cannot see, so a wrong reading may be trusted"
+        unseen |= dict.fromkeys(sorted(NEEDS_A_GUARD), (why, "pi-guarded"))
+    if not monitor.board.pneumatics.guard_hose:
+        why = "traps air where this board cannot see it, so it may go unannounced"
+        unseen |= dict.fromkeys((Fault.HOSE_KINKED, Fault.HOSE_BLOCKED), (why, "pi-two-hose"))
+    return unseen
 
 
 def _brief(name: object) -> str:

@@ -71,7 +71,9 @@ class CuffStatus(TypedDict, total=False):
     """Nobody has acknowledged it, on any page or with the button."""
     latched: bool
     clearing: str | None
-    """How the button clears the latch, or why it cannot yet."""
+    """How the button clears the latch, or how soon it can."""
+    not_cleared: str | None
+    """Why the latest hold of the button did not."""
     take_off: bool
     """Air cannot get out of the cuff."""
     alarm: bool

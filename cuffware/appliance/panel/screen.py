@@ -31,7 +31,7 @@ class Screen:
 
     def image(self, now: CuffStatus, code: str | None, now_s: float) -> Image.Image:
         """`code` is a pairing code that is waiting to be typed."""
-        subject = now["cycle"], now["busy"], now["fault"], bool(now["wait_s"])
+        subject = now["cycle"], now["busy"], now["fault"], bool(now["wait_s"]), now["not_cleared"]
         if subject != self._subject:
             self._subject, self._since_s = subject, now_s
         image = Image.new("1", (WIDTH, HEIGHT))
@@ -49,12 +49,16 @@ def _draw(pen: ImageDraw.ImageDraw, now: CuffStatus, code: str | None, age_s: fl
     if code and not news:
         _heading(pen, "Pairing code")
         _centred(pen, code, 26, 20)
+    elif now["not_cleared"] and age_s < _TURNS_S / 2:
+        # To someone who holds the button to get out, the way out matters more.
+        heading = "TAKE THE CUFF OFF" if now["take_off"] else "FAULT"
+        _message(pen, heading, [now["not_cleared"]], 0)
     elif now["take_off"] and (now["alarm"] or now["busy"] or age_s % _TURNS_S < _TURNS_S / 2):
         pen.rectangle((0, 0, WIDTH, HEIGHT), fill=1)
         _centred(pen, "TAKE THE", 6, 21, fill=0)
         _centred(pen, "CUFF OFF", 32, 21, fill=0)
     elif now["take_off"]:
-        _message(pen, "FAULT", [now["clearing"] or ""], 0)
+        _message(pen, "TAKE THE CUFF OFF", [now["clearing"] or ""], 0)
     elif now["fault"] and (said := now["fault_advice"]):
         heading = f"FAULT. Wait {wait_s} s" if wait_s and not now["latched"] else "FAULT"
         texts = [*said["brief"], now["clearing"] or "", f"Details: {now['fault']}"]

@@ -34,7 +34,7 @@ def say_in_full(measurement: Measurement) -> None:
     say(title, colour=_colour(measurement), bold=True)
     for sentence in advice:
         say(sentence)
-    if found := [*_how_it_was_taken(measurement), *details(measurement), *measurement.notes]:
+    if found := [*_how_it_was_taken(measurement), *details(measurement)]:
         say("Details:")
         _say_indented(*found)
     say_methods(measurement)

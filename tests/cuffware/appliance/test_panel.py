@@ -96,6 +96,12 @@ def test_the_wait_after_a_stop_counts_down_and_then_the_reading_is_back(moments)
     assert picture(stopped | {"wait_s": 0}) == picture(moments["very-high"])
 
 
+def test_a_hold_that_cleared_nothing_is_answered_and_then_the_warning_is_back(moments):
+    trapped = moments["trapped"] | {"alarm": False}
+    refused = trapped | {"not_cleared": "Too soon to clear."}
+    assert picture(refused) != picture(trapped) == picture(refused, age_s=10)
+
+
 def test_a_reading_gives_way_and_the_display_goes_dark_but_a_fault_stays(moments):
     assert picture(moments["reading"], age_s=200) == picture(moments["ready"])
     assert picture(moments["reading"], age_s=700).getbbox() is None

@@ -124,9 +124,14 @@ def test_the_alarm_lasts_until_it_is_acknowledged_and_the_latch_until_it_is_clea
     home.start()
     assert "Nothing may pump" in home.page.refusals.pop()
 
+    home.command("press")
+    home.stay_silent(5)
+    home.command("release")
+    assert "empty yet" in home.page.now["not_cleared"]
+
     home.command("mend")
     home.command("clear")
-    assert home.page.now["fault"] is None
+    assert (home.page.now["fault"], home.page.now["not_cleared"]) == (None, None)
     home.stay_silent(20)
     home.start()
     assert home.watch_until(finished)["result"]["trusted"]
@@ -159,8 +164,9 @@ def test_the_bench_says_what_is_in_use_and_a_new_rig_mends_nothing(home):
 
 
 def test_a_board_that_the_bench_offers_sees_the_fault_that_this_one_cannot(home):
-    with household(board=home.page.now["choices"]["unseen"]["sensor-span-low"]) as guarded:
+    with household(board=home.page.now["choices"]["unseen"]["sensor-span-low"][1]) as guarded:
         assert "sensor-span-low" not in guarded.page.now["choices"]["unseen"]
+        assert guarded.page.now["choices"]["unseen"]["hose-kinked"][1] == "pi-two-hose"
         guarded.command("fault", name="sensor-span-low")
         guarded.start()
         assert "sensors disagree" in guarded.watch_until(finished)["fault"]

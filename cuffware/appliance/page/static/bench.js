@@ -46,9 +46,9 @@ function showChoices(choices, world) {
     if (inUse[kind] !== world[kind] || document.activeElement !== $(kind)) $(kind).value = inUse[kind] = world[kind];
   }
   const inPlay = new Set([$("fault-kind").value, ...world.faults, ...world.faults_to_come]);
-  fill($("unseen"), ...Object.entries(choices.unseen).filter(([fault]) => inPlay.has(fault)).map(([fault, board]) =>
-    caution(`This board cannot see ${fault}, so a wrong reading may be trusted. To see it caught, run `,
-      make("code", {}, `cuffware serve --web --simulate --board ${board}`))));
+  const unseen = Object.entries(choices.unseen).filter(([fault]) => inPlay.has(fault));
+  fill($("unseen"), ...unseen.map(([fault, [why, board]]) => caution(`${fault} ${why}.`,
+    ...(board ? [" For a board that sees it, run ", make("code", {}, `cuffware serve --web --simulate --board ${board}`)] : []))));
 }
 
 export function showBench({ world, choices, state, panel, alarm, cuff_mmhg: sensed, busy }) {

@@ -62,12 +62,12 @@ export function showMeasuring(now) {
   fill($("unstored"), now.unstored && make("div", { class: "card caution" }, paragraph(NOT_STORED), details([now.unstored])));
 }
 
-function waits({ locked_out: lockedOut, wait_s: waitS, waiting, to_come: toCome, clearing, busy }) {
+function waits({ locked_out: lockedOut, wait_s: waitS, waiting, to_come: toCome, clearing, not_cleared: notCleared, busy }) {
   return [
     lockedOut && `Wait ${Math.max(waitS, 1)} s before you start again. Pressing the cuff's button begins the wait again.`,
     waiting && `${waiting} Then it starts by itself.`,
     toCome && `This is a series, with ${toCome} more to come. Stop ends it.`,
-    !busy && clearing,
+    !busy && (notCleared ?? clearing),
   ];
 }
 
