@@ -48,6 +48,11 @@ def analyze(
 
     A recording with no reading in it gives a status and a reason. A bad argument, or a file that
     cannot be read, raises InputError.
+
+    Examples:
+        >>> reading = cuffware.analyze("arm.csv", estimator="maa")
+        >>> print(reading.status, reading.estimator)
+        ok maa
     """
     method = parse_method(estimator, ratio2, read_model(model), height)
     recording = _recording(source, rate, column, scale, zero, pulse_column)

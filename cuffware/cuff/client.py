@@ -27,7 +27,13 @@ _READ_TIMEOUT_S = 0.02
 
 @contextmanager
 def connect(port: str, baud: int = DEFAULT_BAUD) -> Iterator["Client"]:
-    """Connecting starts nothing. Leaving stops whatever this client started."""
+    """Connecting starts nothing. Leaving stops whatever this client started.
+
+    Examples:
+        >>> with cuffware.connect("/dev/ttyUSB0") as cuff:
+        ...     print(cuff.identity().protocol, cuff.measure().status)
+        1 ok
+    """
     with closing(open_serial(port, baud, _READ_TIMEOUT_S)) as wire:
         client = Client(Line(wire, port))
         client.greet(port)

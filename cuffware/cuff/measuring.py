@@ -51,6 +51,13 @@ def measure(
     A fault or a poor signal gives a result with a status and a reason. A bad argument raises
     InputError, a bad board file BoardError, and hardware that will not open HardwareError.
     Ctrl-C vents the cuff, and then raises KeyboardInterrupt.
+
+    Examples:
+        >>> reading = cuffware.measure(patient="150/95", mode="deflation", seed=1)
+        >>> print(reading.status, reading.trusted, round(reading.sbp, -1))
+        ok True 150.0
+        >>> print(cuffware.measure(fault="pump-dead").reason_code)
+        pump-dead
     """
     user = None if user is None else parse_user(user)
     faults = [fault] if isinstance(fault, str) else list(fault)

@@ -45,7 +45,14 @@ _MOST_ROWS = 2**63 - 1  # SQLite's largest number
 
 
 class Diary:
-    """The user's own diary, or the one at `path`. Whatever goes wrong raises InputError."""
+    """The user's own diary, or the one at `path`. Whatever goes wrong raises InputError.
+
+    Examples:
+        >>> with cuffware.Diary("household.sqlite") as diary:
+        ...     number = diary.add(cuffware.measure(), user="Ann")
+        ...     print(diary.entry(number).user, diary.users())
+        Ann ['Ann']
+    """
 
     def __init__(self, path: str | Path | None = None) -> None:
         with schema.explained(None):

@@ -23,6 +23,9 @@ def plot(
     """Draw a reading or a fault, a validation or a trial, or one of a study's `results`.
 
     A notebook shows the figure. With `path`, it is also saved, as .png, .svg or .pdf.
+
+    Examples:
+        >>> figure = cuffware.plot(cuffware.analyze("arm.csv"), "arm.png")
     """
     if not isinstance(path, str | os.PathLike | None):
         raise InputError(f"The path must be a file's name, not {type(path).__name__}.")

@@ -43,6 +43,11 @@ def read_recording(
     from 1, and `pulse_column` that of an amplified pulse channel. With `scale` or `zero` the
     pressure in mmHg is `(value - zero) * scale`. Whatever is wrong or ambiguous raises
     InputError, whose message leaves the file's name to the caller.
+
+    Examples:
+        >>> recording = cuffware.read_recording("scope.csv", column=2, zero=0.2, scale=83.3)
+        >>> list(recording.table())
+        ['time_s', 'cuff_mmhg']
     """
     return recording_in(read_sheet(path), rate_hz, column, Calibration(scale, zero), pulse_column)
 
@@ -89,6 +94,11 @@ def write_recording(recording: Recording, path: PathLike) -> Path | None:
 
     A file that it replaces is kept as a numbered copy, whose path is given back, unless nothing is
     lost with it: it is empty, or the same, or a simulated recording.
+
+    Examples:
+        >>> kept = cuffware.write_recording(cuffware.read_recording("arm.csv"), "arm.edf")
+        >>> print(kept)
+        None
     """
     check_writable(path, RECORDING_SUFFIXES)
     content = _ENCODERS[Path(path).suffix.lower()](recording)

@@ -35,6 +35,10 @@ class Patient(sim.Patient):
     """Someone to simulate, as in `Patient(150, 95, heart_rate_bpm=60, stiffness=1.5)`.
 
     Pressures and rate are the means about which single beats vary. docs/python.md lists the fields.
+
+    Examples:
+        >>> cuffware.Patient(160, 70, heart_rate_bpm=58, stiffness=1.5)
+        Patient(160, 70, 58, stiffness=1.5)
     """
 
     __slots__ = ()

@@ -88,6 +88,11 @@ def trial(
     and each in its own mode unless `mode` is.
 
     `progress` is called after each patient. A bad argument raises InputError.
+
+    Examples:
+        >>> study = cuffware.trial(["120/80", "elderly"], estimator="maa", jobs=1)
+        >>> len(study.results[0].pairs)
+        2
     """
     if jobs is not None:
         within("The number of jobs", jobs, 1, _MOST_JOBS)

@@ -39,6 +39,11 @@ def validate(
     `estimator` may be your own function, or a list of functions and names.
 
     A bad row or recording is skipped. A bad argument or table raises InputError.
+
+    Examples:
+        >>> study = cuffware.validate("manifest.csv", estimator=["maa", "slope"])
+        >>> print(*study.summary()["estimator"])
+        maa slope
     """
     methods = parse_methods(estimator or ALL, ratio2, model)
     table = tables.open_table(path)

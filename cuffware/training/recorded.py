@@ -67,6 +67,11 @@ def train(manifest: str | Path, output: str | Path) -> Training:
     """Fit MAA's ratios and the networks to a manifest's recordings, and write the model.
 
     A bad row or recording is skipped. A bad table, or too little data, raises InputError.
+
+    Examples:
+        >>> found = cuffware.train("manifest.csv", "mine.json")
+        >>> print(cuffware.analyze("arm.csv", model="mine.json").status)
+        ok
     """
     check_writable(output, MODEL_SUFFIXES)
     entries, skipped = read_manifest(manifest)
