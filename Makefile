@@ -9,7 +9,7 @@ LOWEST := build/lowest
 USING_DEPENDENCIES := tests/cuffware tests/firmware/estimators tests/firmware/signal tests/kernel \
 	tests/release tests/test_packaging.py
 
-.PHONY: run web test test-long test-lowest hil benchmark recordings lint clean
+.PHONY: run web test test-long test-lowest hil benchmark recordings docs lint clean
 
 run: $(INSTALLED)  ## Take a reading from a simulated arm
 	@$(BIN)/cuffware measure $(ARGS)
@@ -41,6 +41,9 @@ benchmark: $(DEV_INSTALLED)  ## Measure speed and memory, or with ARGS a campaig
 
 recordings: $(INSTALLED)  ## Fetch the real recordings from their authors, into recordings/
 	$(BIN)/python -m benchmarks.recordings $(ARGS)
+
+docs: $(DEV_INSTALLED)  ## Build the manual as a site in build/site. A broken link fails it
+	$(BIN)/mkdocs build $(ARGS)
 
 lint: $(DEV_INSTALLED)  ## Check style, types and the direction of imports
 	$(BIN)/ruff check .

@@ -1,10 +1,16 @@
-"""Runs the commands and examples that the docs show, page by page, in a folder of sample files."""
+"""Runs what the manual shows, in a folder of sample files, and compares what it says you will see.
 
+That is whatever follows an example in a paragraph with "You should see": each phrase in backticks,
+each line of a block of text after it, and "near 120/80".
+"""
+
+import doctest
 import re
 import shlex
 import shutil
 import subprocess
 import sys
+from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
 
@@ -26,6 +32,8 @@ from tests.served import served
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+NEAR_MMHG = 10
 PORT = "/dev/ttyUSB0"
 # These never end, take minutes or need a radio. Other tests run them; here they are only parsed.
 ONLY_PARSED = re.compile(r"cuffware (serve|bench)|--simulated|usb:0")
@@ -36,7 +44,7 @@ def text(page):
 
 
 def blocks(page):
-    return re.findall(r"^```(\w*)\n(.*?)^```", text(page), re.MULTILINE | re.DOTALL)
+    return BLOCK.findall(text(page))
 
 
 @pytest.fixture(scope="module")
@@ -62,9 +70,14 @@ def samples(tmp_path_factory):
 
 
 @pytest.fixture
-def port(page):
-    """A simulated rig, only for a page that needs one: at this speed it keeps a core busy."""
-    if not any(PORT in block for _, block in blocks(page)):
+def among_samples(samples, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(samples[0], tmp_path / "here"))
+
+
+@contextmanager
+def port_for(examples):
+    """A simulated rig, only for examples that need one: at this speed it keeps a core busy."""
+    if PORT not in examples:
         yield PORT
         return
     if sys.platform == "win32":
@@ -74,12 +87,13 @@ def port(page):
 
 
 def run_command(line):
+    """Gives whether it was run."""
     words = shlex.split(line, comments=True)
     name, *options = words[1 : words.index("|") if "|" in words else None]
     if ONLY_PARSED.search(line):
         typer.main.get_command(app).commands[name].make_context(name, options)
-        return
-    if name == "measure" and "pi-" in line:
+        return False
+    if name == "measure" and "pi-" in line and "--simulate" not in options:
         options.append("--simulate")
     if name == "measure" and not {"--seed", "--port"} & set(options):
         options += ["--seed", "1"]
@@ -87,25 +101,88 @@ def run_command(line):
         options = [option.replace("MODE", "deflation") for option in options]
         options += ["--patients", "2", "--jobs", "1"]
     assert run([name, *options]) == ("--fault" in options), line
+    return True
 
 
+def run_block(language, block, page):
+    """Gives whether any of it was run."""
+    if language == "python":
+        code = compile(block, page, "exec")
+        if runs := not ONLY_PARSED.search(block):
+            exec(code, {})
+        return runs
+    lines = re.split(r"\n| && ", "" if language else block)
+    ran = [run_command(line) for line in lines if line.startswith("cuffware ") and "─" not in line]
+    return any(ran)
+
+
+def in_outline(words):
+    """Without what varies from run to run: numbers, days of the week, and so the spacing."""
+    words = re.sub(r"[-+]?\d+(\.\d+)?|\b(Mon|Tue|Wed|Thu|Fri|Sat|Sun)\b", "#", words)
+    return " ".join(words.split())
+
+
+def unseen(after, printed):
+    """What the prose `after` an example says that you should see, and `printed` lacks."""
+    claim = re.match(
+        r"(?s)\s*(?:(?!\n\n).)*?You should see(.*?)(?:\n\n|$)(```text\n.*?```)?", after
+    )
+    if not claim:
+        return []
+    sentence = re.split(r"\.\s", claim[1])[0]
+    phrases = re.findall(r"`(.*?)`", sentence) + (claim[2] or "").splitlines()[1:-1]
+    missing = [
+        part
+        for phrase in phrases
+        for part in phrase.split("...")
+        if in_outline(part) not in in_outline(printed)
+    ]
+    readings = np.array(re.findall(r"(\d+)/(\d+)", printed), float).reshape(-1, 2)
+    for near in re.findall(r"near\s(\d+)/(\d+)", sentence):
+        if not (len(readings) and np.abs(readings[0] - np.array(near, float)).max() <= NEAR_MMHG):
+            missing.append("/".join(near))
+    return missing
+
+
+def test_a_wrong_claim_is_noticed():
+    after = "You should see `Fault`, near 150/95:\n\n```text\npulse 70 ... trusted\n```"
+    assert unseen(after, "Fault 148/93, pulse 66, trusted") == []
+    assert unseen(after, "120/80, pulse 66") == ["Fault", " trusted", "150/95"]
+
+
+@pytest.mark.usefixtures("among_samples")
 @pytest.mark.parametrize("page", long_except(["README.md", "python.md"], PAGES))
-def test_the_examples_run(page, samples, port, tmp_path, monkeypatch):
-    folder, taken = samples
-    monkeypatch.chdir(shutil.copytree(folder, tmp_path / "here"))
+def test_the_examples_run_and_show_what_is_said(page, samples, capsys):
     with cuffware.Diary() as diary:
         for day in range(1, 13):
-            diary.add(taken, "Ann", datetime(2025, 3, day, 8))
+            diary.add(samples[1], "Ann", datetime(2025, 3, day, 8))
 
-    for language, block in blocks(page):
-        block = block.replace(PORT, port).replace(".venv/bin/", "")
-        if language == "python":
-            code = compile(block, page, "exec")
-            if not ONLY_PARSED.search(block):
-                exec(code, {})
-        for line in re.split(r"\n| && ", "" if language else block):
-            if line.startswith("cuffware ") and "─" not in line:
-                run_command(line)
+    with port_for("".join(block for _, block in blocks(page))) as port:
+        for found in BLOCK.finditer(text(page)):
+            block = found[2].replace(PORT, port).replace(".venv/bin/", "")
+            if run_block(found[1], block, page):
+                printed = "".join(capsys.readouterr())
+                assert unseen(text(page)[found.end() :], printed) == [], printed
+
+
+@pytest.mark.long
+@pytest.mark.usefixtures("among_samples")
+@pytest.mark.parametrize(
+    "name",
+    [
+        name
+        for name in cuffware.__all__
+        if name[0].islower() or ">>>" in (getattr(cuffware, name).__doc__ or "")
+    ],
+)
+def test_the_examples_in_the_docstrings(name):
+    examples = getattr(cuffware, name).__doc__
+    with port_for(examples) as port:
+        parsed = doctest.DocTestParser().get_doctest(
+            examples.replace(PORT, port), {"cuffware": cuffware}, name, None, 0
+        )
+        failed, tried = doctest.DocTestRunner(verbose=False).run(parsed)
+    assert (failed, tried > 0) == (0, True)
 
 
 @pytest.mark.skipif(not shutil.which("make"), reason="needs make")
@@ -127,6 +204,11 @@ def test_the_links_lead_somewhere(page):
             assert anchor in [
                 re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings
             ]
+
+
+def test_the_site_has_every_page():
+    listed = re.findall(r"(?m)^ +- (?:.*: )?(\S+\.md)$", (ROOT / "mkdocs.yml").read_text())
+    assert sorted(listed) == sorted(PAGES.keys() - {"README.md"})
 
 
 def test_the_state_diagram_is_the_transition_table():
