@@ -36,7 +36,7 @@ _BOUNDS = {
     "gt": "over",
     "le": "at most",
     "lt": "under",
-    "max_length": "length to",
+    "max_length": "of length at most",
 }
 _WITH_PRIVATE_MEMBERS = "Oscillogram", "RigParts"
 """What is public of these is in python.md and keys.md."""
@@ -95,7 +95,7 @@ def _as_written(value: Any) -> str:
 def _default(field: FieldInfo) -> str:
     if field.is_required():
         return "required"
-    return "" if field.default is None else _as_written(field.default)
+    return "" if field.default in (None, "") else _as_written(field.default)
 
 
 def _key_rows(model: type[BaseModel], prefix: str = "") -> Iterator[tuple[str, str, str]]:
@@ -181,6 +181,7 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
 
 def on_page_markdown(markdown: str, **_: Any) -> str:
     markdown = re.sub(r"\]\(\.\./(examples/[\w.-]+)\)", r"](\1.md)", markdown)
+    markdown = re.sub(r"(?s)`make docs` fills this page.*?\.\s", "", markdown)
     markdown = re.sub(r"(?s)```mermaid\n.*?```", _transitions, markdown)
     return re.sub(
         r"<!-- generated: (\w+) -->", lambda part: "\n\n".join(GENERATED[part[1]]()), markdown
