@@ -7,6 +7,10 @@ from sim.world import Truth
 FAILURES = {Status.NO_READING: "No reading", Status.FAULT: "Fault", Status.ERROR: "Error"}
 
 
+def counted_noun(count: int, one: str, several: str | None = None) -> str:
+    return f"{count} {one if count == 1 else several or one + 's'}"
+
+
 def headline(reading: Reading) -> str:
     if reading.status is not Status.OK:
         return f"{FAILURES[reading.status]}. {reading.reason}"

@@ -12,7 +12,8 @@ from cuffware.cuff.device import Watch
 from cuffware.cuff.interrupts import on_interrupt
 from cuffware.cuff.monitor import Monitor
 from cuffware.diary import parse_user
-from cuffware.results import Measurement, as_json
+from cuffware.diary.faults import keep_fault
+from cuffware.results import Measurement, as_json, labelled
 from firmware.control.cycle import Cycle, Frame, Plan
 from firmware.endings import StopReason
 from firmware.link.messages import Identity, Start, StartService
@@ -67,6 +68,10 @@ class Server:
         result: Measurement | ServiceResult
         if isinstance(request, StartService):
             result, uuid = self.monitor.service_result(request, cycle), None
+            if self.monitor.world is None:
+                keep_fault(
+                    result, labelled(cycle.recording, self.monitor.board.name, simulated=False)
+                )
         else:
             result = self.monitor.measurement(cycle)
             uuid = result.uuid

@@ -14,6 +14,7 @@ from cuffware.cli.commands.analyze import analyze
 from cuffware.cli.commands.bench import bench
 from cuffware.cli.commands.calibrate import calibrate
 from cuffware.cli.commands.clear import clear
+from cuffware.cli.commands.collect import collect
 from cuffware.cli.commands.console import console
 from cuffware.cli.commands.doctor import doctor
 from cuffware.cli.commands.history import history
@@ -22,6 +23,7 @@ from cuffware.cli.commands.pair import pair
 from cuffware.cli.commands.provision import provision
 from cuffware.cli.commands.serve import ServeCommand, serve
 from cuffware.cli.commands.service_mode import service
+from cuffware.cli.commands.share import share
 from cuffware.cli.commands.train import train
 from cuffware.cli.commands.trial import trial
 from cuffware.cli.commands.validate import validate
@@ -43,7 +45,9 @@ for command in (
     analyze,
     validate,
     trial,
+    collect,
     train,
+    share,
     provision,
     doctor,
     calibrate,

@@ -13,6 +13,7 @@ from cuffware.cuff.patients import Who
 from cuffware.cuff.rereading import stand_in
 from cuffware.diary import parse_user
 from cuffware.diary.backlog import Backlog
+from cuffware.diary.faults import keep_fault
 from cuffware.errors import InputError, checks_types, no_effect
 from cuffware.options import start_request
 from cuffware.options.methods import NameOrFunction, say_if_height_is_unused
@@ -89,6 +90,8 @@ def keep_if_due(
 ) -> str | None:
     """The diary gets every real reading, and a simulated one on request. Says if that failed."""
     due = measurement.states and (store or not measurement.simulated)  # no states: never started
+    if due and measurement.recording:
+        keep_fault(measurement, measurement.recording)
     return (backlog or Backlog()).keep(measurement, user) if due else None
 
 

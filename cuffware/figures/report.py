@@ -29,6 +29,7 @@ from cuffware.figures.canvas import RED
 from cuffware.figures.fonts import Fonts
 from cuffware.figures.pages import BODY, BOLD, MEASURE, SMALL, Cell, Pages, Style, TableColumn
 from cuffware.figures.trend_chart import CAVEAT, draw_trend
+from cuffware.wording import counted_noun
 
 _TITLE, _LEAD, _WARNING = Style(17), Style(10), Style(10, bold=True, colour=RED)
 _NOTHING = "\u2013"
@@ -96,7 +97,9 @@ def week_report(week: Week, fonts: Fonts) -> bytes:
     for limit in _LIMITS:
         pages.paragraph(limit)
     if others := sum(each.source != Source.CUFF for each in week.readings):
-        pages.paragraph(f"Typed in, imported or read from a file: {_count(others, 'reading')}.")
+        pages.paragraph(
+            f"Typed in, imported or read from a file: {counted_noun(others, 'reading')}."
+        )
     return pages.as_pdf(title + (" (SIMULATED)" if week.simulated else ""), CAVEAT)
 
 
@@ -109,7 +112,9 @@ def report(entries: Sequence[Entry], fonts: Fonts) -> bytes:
     if dated:
         pages.paragraph(_extent(dated[0].taken_at, dated[-1].taken_at, dated), _LEAD)
     if undated := len(readings) - len(dated):
-        pages.paragraph(f"{_count(undated, 'reading')} with no date that can be believed.", _LEAD)
+        pages.paragraph(
+            f"{counted_noun(undated, 'reading')} with no date that can be believed.", _LEAD
+        )
     if simulated := sum(entry.simulated for entry in entries):
         warning = f"SIMULATED: {simulated} of {len(entries)} entries. They are of no person."
         pages.paragraph(warning, _WARNING)
@@ -138,8 +143,8 @@ def report(entries: Sequence[Entry], fonts: Fonts) -> bytes:
 
 
 def _extent(first: date, last: date, readings: Sequence[Entry]) -> str:
-    days = _count(len({day_of(entry) for entry in readings}), "day")
-    return f"{_day(first)} to {_day(last)}: {_count(len(readings), 'reading')} on {days}."
+    days = counted_noun(len({day_of(entry) for entry in readings}), "day")
+    return f"{_day(first)} to {_day(last)}: {counted_noun(len(readings), 'reading')} on {days}."
 
 
 def _explanations(overall: Average) -> Iterator[str]:
@@ -157,7 +162,7 @@ def _irregular_readings(week: Week) -> str:
         return "None was marked."
     named = [f"{each.taken_at:%a %H:%M} {in_a_grid(each).rstrip('*')}" for each in found]
     which = ", ".join(_at_most(_MOST_IRREGULAR, named))
-    share = f"In {len(found)} of {_count(len(week.readings), 'reading')}: {which}."
+    share = f"In {len(found)} of {counted_noun(len(week.readings), 'reading')}: {which}."
     return " ".join([share, *on_irregular_pulse(week.readings)])
 
 
@@ -208,7 +213,3 @@ def _pulse(of: Entry | Average) -> str:
 
 def _day(day: date) -> str:
     return f"{day.day} {day:%b %Y}"
-
-
-def _count(number: int, thing: str) -> str:
-    return f"{number} {thing}{'' if number == 1 else 's'}"

@@ -37,6 +37,15 @@ def _encode(rows: Sequence[Mapping[str, object]]) -> bytes:
     return text.getvalue().encode("utf-8-sig", "backslashreplace")
 
 
+def encode_cells(rows: Sequence[Mapping[str, str]]) -> bytes:
+    """Text that is safe already, such as a table's own cells. A row may lack any column."""
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list({name: None for row in rows for name in row}))
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+
+
 def as_cell(value: object) -> object:
     match value:
         case bool():

@@ -53,9 +53,17 @@ def text_lines(raw: bytes) -> list[str]:
     return text.split("\n")
 
 
-def split(lines: Sequence[str]) -> Grid:
+def even_separator(lines: Sequence[str]) -> str | None:
+    """The one that cuts a header and its rows into as many cells, which may be mostly words."""
+    shown = [line[:_SAMPLE_CHARACTERS] for line in sample([line for line in lines if line])]
+    widths = {each: {len(_split_line(line, each)) for line in shown} for each in ",;\t"}
+    even = [each for each, found in widths.items() if len(found) == 1 and min(found) > 2]
+    return even[0] if len(even) == 1 else None
+
+
+def split(lines: Sequence[str], separator: str | None = None) -> Grid:
     """Cut lines into cells."""
-    separator = _separator(lines)
+    separator = separator or _separator(lines)
     text = "\n".join(lines)
     cell_count = len(text.split(maxsplit=MAX_CELLS)) if separator == " " else text.count(separator)
     check_count(cell_count, MAX_CELLS, "cells")

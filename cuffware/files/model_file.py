@@ -33,4 +33,8 @@ def read_model(path: str | Path | None) -> Model:
 
 
 def write_model(model: Model, path: str | Path) -> None:
-    write_atomically(path, f"{model.model_dump_json()}\n".encode())
+    write_atomically(path, encode_model(model))
+
+
+def encode_model(model: Model) -> bytes:
+    return f"{model.model_dump_json(exclude_none=True)}\n".encode()

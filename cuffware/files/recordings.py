@@ -7,6 +7,7 @@ import numpy as np
 
 from cuffware.errors import InputError, checks_types
 from cuffware.files import column_roles, edf, excel, matlab, text
+from cuffware.files.archive import recording_bytes
 from cuffware.files.columns import Column, Sheet
 from cuffware.files.disk import PathLike, check_writable, keep_copy, read_bytes, write_atomically
 from cuffware.files.formats import Format, identify
@@ -53,7 +54,7 @@ def read_recording(
 
 
 def read_sheet(path: PathLike) -> Sheet:
-    raw = read_bytes(path)
+    raw = recording_bytes(path)
     return _READERS[identify(raw)](raw)
 
 

@@ -9,7 +9,8 @@ from itertools import zip_longest
 
 from cuffware.errors import InputError
 from cuffware.files import cells, excel, grid
-from cuffware.files.disk import PathLike, read_bytes
+from cuffware.files.archive import table_bytes
+from cuffware.files.disk import PathLike
 from cuffware.files.formats import Format, identify
 from cuffware.files.labels import words
 from cuffware.files.limits import MAX_CELL_CHARACTERS, MAX_COLUMNS, MAX_TABLE_ROWS, check_count
@@ -55,7 +56,7 @@ class Table:
 
 def read_table(path: PathLike) -> Table:
     """Read a table, skipping titles, comments and blank rows. Raises InputError."""
-    source = _read_grid(read_bytes(path))
+    source = _read_grid(table_bytes(path))
     check_count(max(map(len, source.rows), default=0), MAX_COLUMNS, "columns")
     rows = [
         (line, [cell.strip().strip("\u200b\ufeff") for cell in row])
@@ -87,7 +88,7 @@ def _read_grid(raw: bytes) -> grid.Grid:
         return sheet
     lines = grid.text_lines(raw)
     check_count(sum(map(bool, lines)), MAX_TABLE_ROWS, "rows in a table")
-    return grid.split(lines)
+    return grid.split(lines, grid.even_separator(lines))
 
 
 def _header_index(rows: Sequence[Sequence[str]]) -> int:

@@ -9,10 +9,14 @@ from typing import TypeVar
 
 from cuffware.errors import InputError
 from cuffware.files import Row, Table, read_recording, read_table
+from cuffware.files.archive import is_archive
 from cuffware.files.metadata import VERSION_KEY
 from cuffware.files.rest import zeroed
 from cuffware.studies.pairs import Pair, Vitals
 from firmware.recording import Recording
+
+LEFT_OUT = "left_out"
+"""The column that says why a row's reference is not to be used."""
 
 _SPELLINGS = {
     "sbp": ("sbp", "sys", "systolic"),
@@ -100,12 +104,13 @@ def entries_of(
             f"{path}: A manifest needs the columns file, sbp and dbp, and a pair table ref_sbp, "
             f"ref_dbp, sbp and dbp, in mmHg. This has: {', '.join(table.names)[:200]}."
         )
+    folder = path if is_archive(path) else path.parent
     first_lines: dict[Path, int] = {}
 
     def entry(row: Row) -> ManifestEntry:
         if not (name := row.text("file")):
             raise InputError("The row names no file. Name one, or remove the row.")
-        file = path.parent / name.replace("\\", "/")  # as Windows writes a folder
+        file = folder / name.replace("\\", "/")  # as Windows writes a folder
         if (line := first_lines.setdefault(file, row.line)) != row.line:
             raise InputError(f"Line {line} already lists this file. Remove one of the two.")
         return ManifestEntry(row, file, _pair(row, reference))
@@ -158,7 +163,8 @@ def _skipped(row: Row, error: InputError) -> Skipped:
 def _pair(row: Row, reference: dict[str, str]) -> Pair:
     subject, group, phase = (_label(row.text(name)) for name in ("subject", "group", "phase"))
     source = row.text("file") or f"line {row.line}"
-    return Pair(_vitals(row, reference), subject=subject, group=group, phase=phase, source=source)
+    vitals = Vitals() if row.text(LEFT_OUT) else _vitals(row, reference)
+    return Pair(vitals, subject=subject, group=group, phase=phase, source=source)
 
 
 def _label(text: str) -> str:

@@ -1,5 +1,6 @@
 """`cuffware analyze`."""
 
+from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -60,6 +61,7 @@ def analyze(
     if user is not None and not store:
         raise InputError("--user says whose diary a reading goes in. Add --store.")
     user = parse_user(user)
+    files = [each for file in files for each in _recordings_in(file)]
     if plot and len(files) > 1:
         raise InputError("--plot draws one recording. Give one file at a time.")
     check_outputs(plot, csv, files)
@@ -90,3 +92,11 @@ def analyze(
     if csv:
         save_rows(rows, csv)
     raise typer.Exit(worst)
+
+
+def _recordings_in(file: str) -> list[str]:
+    from cuffware.files.archive import recordings_in
+
+    with suppress(InputError):  # It is told when the file's turn comes.
+        return recordings_in(file) or [file]
+    return [file]

@@ -104,6 +104,27 @@ def _list(
 
 
 @history.command()
+def faults() -> None:
+    """List the last few faults, and the files that hold their recordings."""
+    from cuffware.diary.faults import kept_faults
+
+    for file in (kept := kept_faults()):
+        try:
+            told = cuffware.read_recording(file).metadata
+        except InputError as error:
+            told = {"reason": f"Its file is damaged. {error}"}
+        marks = "  SIMULATED" * (told.get("simulated") == "true")
+        say(
+            f"{told.get('taken_at') or 'clock not set'}  {told.get('reason_code')}{marks}",
+            bold=True,
+        )
+        say(f"  {told.get('reason')}")
+        say(f"  {file}")
+    if not kept:
+        say("No fault has been kept.")
+
+
+@history.command()
 def annotate(
     number: _Number,
     note: Annotated[str, typer.Argument(metavar="NOTE", help="An empty note removes the old.")],

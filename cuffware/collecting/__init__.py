@@ -1,0 +1,1 @@
+"""A builder's own study: measuring people beside a reference monitor, and sharing that."""
