@@ -60,7 +60,7 @@ class Board(Section):
     model: Path | None = None
     """A trained model. The file gives it relative to itself."""
     bluetooth: _Text | None = None
-    """A Bumble transport, such as `usb:0`."""
+    """A Bumble transport, such as `hci-socket:0` for a Pi's own radio."""
     limits: Limits = Limits()
     pneumatics: Pneumatics = Pneumatics()
     pins: Pins | None = None

@@ -72,15 +72,15 @@ DOCTOR: dict[str, Check[Device]] = {
         "cuff tight. If it is early, a late tick could let air out unseen. Check its timing parts.",
         proves_safety=True,
     ),
-}
-BENCH: dict[str, Check[Client]] = {
-    **DOCTOR,
     "sampling jitter": Check(
         pneumatics.sampling_jitter,
         "ms RMS",
         Span(high=2),
         "Samples come late. Stop other programs that load the processor.",
     ),
+}
+BENCH: dict[str, Check[Client]] = {
+    **DOCTOR,
     "hold": Check(
         pneumatics.hold,
         "mmHg",

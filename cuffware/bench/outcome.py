@@ -29,6 +29,8 @@ class Verdict(StrEnum):
     PASS = "pass"
     FAIL = "fail"
     SKIP = "skip"
+    WARN = "warn"
+    """Only in `doctor`, for what a cuff works without."""
 
 
 @dataclass(frozen=True, slots=True)

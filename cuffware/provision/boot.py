@@ -31,6 +31,9 @@ def edit_config(text: str, board: Board) -> str:
         lines += ["dtparam=spi=on"]
     if board.uses_i2c:
         lines += ["dtparam=i2c_arm=on", f"dtparam=i2c_arm_baudrate={I2C_CLOCK_HZ}"]
+    if board.bus == "i2c":
+        # The bus's clock is divided from the core's, which an idle Pi 4 slows to two fifths.
+        lines += ["core_freq_fixed=1"]
     pins = ",".join(map(str, switched_pins(board)))
     lines += [
         f"gpio={pins}=op,dl,pd",  # output, driven low, pulled down

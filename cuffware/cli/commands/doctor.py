@@ -9,6 +9,8 @@ from cuffware.cli.commands import flags
 from cuffware.cli.terminal.text import say, warn
 
 if TYPE_CHECKING:
+    from collections.abc import Iterable
+
     from cuffware.bench.outcome import Outcome
     from cuffware.cuff.monitor import Monitor
     from hal.board import Board
@@ -29,7 +31,9 @@ def doctor(
 ) -> None:
     """Check the system, sensors, valve, pump and safeguards. It inflates the cuff to 100 mmHg."""
     from cuffware.bench.checks import DOCTOR
-    from cuffware.bench.outcome import Outcome, Verdict
+    from cuffware.bench.doctors_report import keep_report
+    from cuffware.bench.host import bus_time
+    from cuffware.bench.outcome import Verdict
     from cuffware.bench.safeguards import safeguards
     from cuffware.bench.suite import BenchRun
     from cuffware.cli.terminal.bench import say_outcome
@@ -38,34 +42,32 @@ def doctor(
     from cuffware.files import check_writable
     from cuffware.options import within
     from hal.board import load_board
-    from hal.pi import diagnose
-    from hal.pi.drill import try_guardian
 
     described = load_board(board)
     within("The pump's flow in L/min", pump_flow, 0.2, 12)
     if save_rig:
         check_writable(save_rig, [".toml"])
-    if simulated := described.backend == "sim" or simulate:
-        say_outcome(Outcome("libraries and permissions", Verdict.SKIP, reason="It is simulated."))
-    else:
-        findings = diagnose(described)
-        if findings and findings[-1].ok:
-            findings.append(try_guardian(described))
-        for finding in findings:
-            verdict = Verdict.PASS if finding.ok else Verdict.FAIL
-            say_outcome(Outcome(finding.check, verdict, reason=finding.detail))
-            if not finding.ok:
-                raise typer.Exit(1)
+    simulated = described.backend == "sim" or simulate
+    outcomes: list[Outcome] = []
 
-    if panel := _panel(described, simulated=simulated):
-        say_outcome(panel)
+    def tell(found: "Iterable[Outcome]") -> bool:
+        """Whether nothing has failed so far."""
+        for outcome in found:
+            say_outcome(outcome)
+            outcomes.append(outcome)
+        if not simulated:
+            keep_report(described, outcomes)
+        return all(each.verdict is not Verdict.FAIL for each in outcomes)
 
+    if not tell(_system(described, simulated=simulated)):
+        raise typer.Exit(1)
+    tell(filter(None, [_clock(), _panel(described, simulated=simulated)]))
     with open_backend(
         described, Scene(simulate, seed=seed, faults=fault or (), rig=rig)
     ) as backend:
+        tell([bus_time(backend.rig)])
         run = BenchRun(monitor := Monitor(backend))
-        for outcome in run.all(DOCTOR):
-            say_outcome(outcome)
+        sound = tell(run.all(DOCTOR))
         saved = save_rig is None or (run.may_go_on and _save_rig(monitor, pump_flow, save_rig))
     if not saved:
         warn(f"The rig could not be described, so {save_rig} was not written.")
@@ -74,8 +76,37 @@ def doctor(
         say(str(safeguard), colour="yellow" if safeguard.fitted is False else None)
     if simulated:
         say("These checks were of a simulated rig, and say nothing about a real one.")
-    panel_failed = panel is not None and panel.verdict is Verdict.FAIL
-    raise typer.Exit(0 if run.passed and saved and not panel_failed else 1)
+    raise typer.Exit(0 if run.passed and sound and saved else 1)
+
+
+def _system(board: "Board", *, simulated: bool) -> "list[Outcome]":
+    from cuffware.bench.outcome import Outcome, Verdict
+    from hal.pi import diagnose
+    from hal.pi.drill import try_guardian
+
+    if simulated:
+        return [Outcome("libraries and permissions", Verdict.SKIP, reason="It is simulated.")]
+    findings = diagnose(board)
+    if findings and findings[-1].ok:
+        findings.append(try_guardian(board))
+    return [
+        Outcome(each.check, Verdict.PASS if each.ok else Verdict.FAIL, reason=each.detail)
+        for each in findings
+    ]
+
+
+def _clock() -> "Outcome":
+    """A Pi with no network is a sound cuff, so this is never a failure."""
+    from cuffware.bench.outcome import Outcome, Verdict
+    from cuffware.diary import clock
+
+    if clock.is_set(clock.stamp()) is not False:
+        return Outcome("clock", Verdict.PASS, reason="It is set.")
+    reason = (
+        "The system's clock is not set, so readings may be marked 'clock not set'. Give the Pi a "
+        "network, or give the diary the time after each start, with 'cuffware history set-clock'."
+    )
+    return Outcome("clock", Verdict.WARN, reason=reason)
 
 
 def _panel(board: "Board", *, simulated: bool) -> "Outcome | None":

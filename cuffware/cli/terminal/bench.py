@@ -9,7 +9,7 @@ from cuffware.cli.terminal.text import say
 from cuffware.cuff.device import Device
 from cuffware.errors import InputError
 
-_COLOURS = {Verdict.PASS: "green", Verdict.FAIL: "red", Verdict.SKIP: "yellow"}
+_COLOURS = {Verdict.PASS: "green", Verdict.FAIL: "red"}
 
 
 def confirm_on_can(device: Device, confirmed: bool) -> None:
@@ -25,4 +25,4 @@ def ask_if_on_can() -> None:
 
 
 def say_outcome(outcome: Outcome) -> None:
-    say(str(outcome), colour=_COLOURS[outcome.verdict])
+    say(str(outcome), colour=_COLOURS.get(outcome.verdict, "yellow"))

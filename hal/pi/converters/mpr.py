@@ -30,7 +30,10 @@ _PLAUSIBLE_SHARES = (-0.1, 1.25)  # of the range
 
 class MprSensor(Sensor):
     transfer_function: Literal["a", "b", "c"]
-    """The last letter of the part number. It has no default: a wrong one hides pressure."""
+    """The part number's 17th character: A in MPRLS0025PA00001AB, whose last B means a board.
+
+    It has no default: a wrong one hides pressure.
+    """
     atmosphere_mmhg: float | None = Field(default=None, ge=400, le=800)
     """For an absolute part alone: the usual pressure of the air where it stands."""
 

@@ -157,7 +157,7 @@ def text(root, path):
 def test_an_i2c_sensor_gets_its_bus_and_no_other(root, capsys):
     run(root, "pi-ads1115")
     block = text(root, "boot/firmware/config.txt").removeprefix(CONFIG.decode())
-    assert "dtparam=i2c_arm=on\ndtparam=i2c_arm_baudrate=400000\n" in block
+    assert "dtparam=i2c_arm=on\ndtparam=i2c_arm_baudrate=400000\ncore_freq_fixed=1\n" in block
     assert text(root, MODULES).endswith("\ni2c-dev\n")
     said = capsys.readouterr().out
     assert ("adding pi to i2c" in said, "spi" in block, "spidev" in said) == (True, False, False)
