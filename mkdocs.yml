@@ -60,6 +60,7 @@ nav:
       - for-builders.md
       - building.md
       - flashing.md
+      - collecting.md
       - page.md
       - diary.md
       - importing.md

@@ -37,7 +37,7 @@ def share(
         str | None, typer.Option(metavar="SBP/DBP", help="What a single reading should have been.")
     ] = None,
 ) -> None:
-    """Pack a study, or a reading that went wrong, into a zip without names. It sends nothing."""
+    """Pack a study, or a reading that went wrong, into a zip. Nothing is sent."""
     from cuffware.collecting.sharing import board_members, versions
     from cuffware.files import archive, check_writable, write_atomically
     from cuffware.files.disk import keep_copy

@@ -42,8 +42,10 @@ def test_every_command_that_falls_back_on_the_simulator_says_so(flashed, capsys)
         if any((each.name, each.default) == ("board", "sim") for each in command.params)
     ]
     assert {"measure", "doctor", "calibrate", "serve", "service", "clear"} <= set(names)
+    needs = {"service": "hold", "serve": "--port pty"}
+    needs["collect"] = "study --subject=a --age=40 --sex=f --arm-cm=30"
     for name in names:
-        parse({"service": "service hold", "serve": "serve --port pty"}.get(name, name))
+        parse(f"{name} {needs.get(name, '')}")
         assert NOTE in capsys.readouterr().err, name
 
 
