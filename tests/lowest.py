@@ -1,5 +1,6 @@
 """Prints pip constraints that hold each dependency at the lowest version that we admit."""
 
+import re
 import tomllib
 from itertools import chain
 from pathlib import Path
@@ -9,4 +10,4 @@ if __name__ == "__main__":
     extras = file["project"]["optional-dependencies"].values()
     for each in chain(file["build-system"]["requires"], file["project"]["dependencies"], *extras):
         if ">=" in each:
-            print(each.replace(">=", "=="))
+            print(re.sub(r"(\[.*\])?>=", "==", each))  # pip takes no extras in a constraint
