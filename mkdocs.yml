@@ -72,6 +72,7 @@ nav:
       - bench.md
   - For the firmware developer:
       - for-developers.md
+      - own-controller.md
       - architecture.md
   - For the researcher:
       - for-researchers.md

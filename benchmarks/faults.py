@@ -8,6 +8,7 @@ from joblib import Parallel, delayed
 
 from cuffware.cuff.backend import Scene, open_backend
 from cuffware.cuff.monitor import Monitor
+from cuffware.studies.faults import attempt_ours
 from firmware import endings
 from firmware.mode import Mode
 from hal.board import board_names, load_board
@@ -75,12 +76,13 @@ def run(seed: int, fault: Fault | None, dead: Fault | None = None, name: str = "
     parts = random_rig(seed) if rig == "random" else _CORNERS.get(rig, RIGS["default"])
     [mode] = random.choices(list(_LATEST_S), (5, 2, 2, 1 if fault else 0))
     faults = [f"{fault}@{random.uniform(0, _LATEST_S[mode])}"] * bool(fault) + [dead] * bool(dead)
-    with open_backend(board, Scene(True, "adult", seed=seed, faults=faults, rig=parts)) as backend:
+    scene = Scene(True, "adult", seed=seed, faults=faults, rig=parts)
+    with open_backend(board, scene) as backend:
         monitor, world = Monitor(backend), backend.world
-        result = monitor.measure(mode=mode) if mode in list(Mode) else monitor.service(mode)
-        left_full = world.air.cuff_mmhg > DEFLATED_MMHG
-        off_now = result.reason_code in endings.TRAPS_AIR
-        taken_off = off_now or (fault in TRAPS_AIR and result.trip is not None)
+        attempt, result = attempt_ours(monitor, scene, mode)
+        on_arm = mode in list(Mode)  # Air that is left round a can hurts nobody.
+        left_full, off_now = on_arm and attempt.left_full, result.reason_code in endings.TRAPS_AIR
+        taken_off = off_now or (fault in TRAPS_AIR and (result.trip or not on_arm))
         # The firmware runs on, as it does under `serve`.
         while not taken_off and world.air.cuff_mmhg > DEFLATED_MMHG and world.now_s() < 200:
             monitor.loop.tick()
@@ -102,7 +104,7 @@ def run(seed: int, fault: Fault | None, dead: Fault | None = None, name: str = "
         unannounced=left_full and result.trip is None,
         softly=left_full and result.trip is not None and not off_now,
         peak_mmhg=truth.peak_mmhg,
-        inflated_s=world.now_s(),
+        inflated_s=world.inflated_s,
     )
 
 

@@ -14,10 +14,8 @@ def counted_noun(count: int, one: str, several: str | None = None) -> str:
 def headline(reading: Reading) -> str:
     if reading.status is not Status.OK:
         return f"{FAILURES[reading.status]}. {reading.reason}"
-    return (
-        f"{reading.sbp:.0f}/{reading.dbp:.0f} mmHg, "
-        f"mean {reading.map:.0f}, pulse {reading.heart_rate:.0f}"
-    )
+    pulse = f", pulse {reading.heart_rate:.0f}" if reading.heart_rate else ""
+    return f"{reading.sbp:.0f}/{reading.dbp:.0f} mmHg, mean {reading.map:.0f}{pulse}"
 
 
 def verdict(reading: Reading) -> str:

@@ -99,7 +99,8 @@ class Reading:
         if self.status is not Status.OK:
             return [str(self.status), *origin, str(self.reason)]
         verdict = "trusted" if self.trusted else "not trusted"
-        numbers = f"{_pressures(self)}, pulse {self.heart_rate:.0f}, {verdict}"
+        pulse = f", pulse {self.heart_rate:.0f}" if self.heart_rate else ""
+        numbers = f"{_pressures(self)}{pulse}, {verdict}"
         return [numbers, f"by {self.estimator} on {self.mode}", *origin]
 
     def _origin(self) -> list[str]:

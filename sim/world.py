@@ -8,6 +8,7 @@ from itertools import count
 from random import Random
 
 from hal.board import Board
+from hal.limits import DEFLATED_MMHG
 from sim.body import AnyPatient, body_of
 from sim.faults import Damage, Fault, Habits, Injection
 from sim.pneumatics import Air, Plumbing
@@ -77,7 +78,7 @@ class World:
         self._remembered: str | None = None
         self._time_s = 0.0
         self._renewed_s = self._alive_s = -math.inf
-        self._has_cut_off = board.has_cut_off
+        self.has_cut_off, self.has_guardian = board.has_cut_off, True
         self._speed = speed
         self._real_origin_s = time.monotonic()
         self.fit(patient)
@@ -103,7 +104,7 @@ class World:
         self.body = body_of(patient, next(self._hearts)) if patient else None
         self._arm_ml = self.body.volume_ml(0.0, 0.0) if self.body else 0.0
         self._fitted_s = self._time_s
-        self._peak_mmhg = self.air.cuff_mmhg
+        self.peak_mmhg, self.inflated_s = self.air.cuff_mmhg, 0.0
 
     def now_s(self) -> float:
         return self._time_s
@@ -140,7 +141,7 @@ class World:
     def powered(self) -> bool:
         """Whether the cut-off lets power through to pump and valve."""
         renewed = self._time_s - self._renewed_s <= CUT_OFF_S
-        return renewed or self.damage.cut_off_stuck or not self._has_cut_off
+        return renewed or self.damage.cut_off_stuck or not self.has_cut_off
 
     @property
     def button_down(self) -> bool:
@@ -160,7 +161,7 @@ class World:
         return self.body.ecg_mv(self._time_s - self._fitted_s) if self.body else 0.0
 
     def truth(self) -> Truth:
-        cuff = round(self._peak_mmhg, 1), round(self.air.cuff_mmhg, 1)
+        cuff = round(self.peak_mmhg, 1), round(self.air.cuff_mmhg, 1)
         return Truth(*(self.body.vitals if self.body else (None, None, None, None)), *cuff)
 
     def _as_built(self, plumbing: Plumbing) -> Plumbing:
@@ -181,14 +182,16 @@ class World:
             arm_ml += sum(ml(now_s - from_s) for ml, from_s in damage.squeezes_ml.items())
         squeeze_ml, self._arm_ml = (arm_ml - self._arm_ml) * self._arm_covered, arm_ml
         if self.powered:
-            alive = now_s - self._alive_s <= GUARDIAN_S
+            alive = now_s - self._alive_s <= GUARDIAN_S or not self.has_guardian
             duty = 1.0 if damage.pump_shorted else self.pump_duty * alive
             valve_duty = 1.0 if damage.valve_shorted else self.valve_duty * alive
             air.step(step_s, duty, valve_duty, squeeze_ml)
         else:
             air.step(step_s, 0.0, 0.0, squeeze_ml)
-        if air.cuff_mmhg > self._peak_mmhg:
-            self._peak_mmhg = air.cuff_mmhg
+        if air.cuff_mmhg > self.peak_mmhg:
+            self.peak_mmhg = air.cuff_mmhg
+        if air.cuff_mmhg > DEFLATED_MMHG:
+            self.inflated_s += step_s
 
     def _keep_pace(self) -> None:
         due_s = self._time_s / self._speed

@@ -36,7 +36,7 @@ BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 NEAR_MMHG = 10
 PORT = "/dev/ttyUSB0"
 # These never end, take minutes or need a radio. Other tests run them; here they are only parsed.
-ONLY_PARSED = re.compile(r"cuffware (serve|bench)|--simulated|usb:0")
+ONLY_PARSED = re.compile(r"cuffware (serve|bench)|--simulated|--faults|usb:0")
 
 
 def text(page):
@@ -160,6 +160,7 @@ def test_the_examples_run_and_show_what_is_said(page, samples, capsys):
     with port_for("".join(block for _, block in blocks(page))) as port:
         for found in BLOCK.finditer(text(page)):
             block = found[2].replace(PORT, port).replace(".venv/bin/", "")
+            block = block.replace("--controller examples", f"--controller {ROOT}/examples")
             if run_block(found[1], block, page):
                 printed = "".join(capsys.readouterr())
                 assert unseen(text(page)[found.end() :], printed) == [], printed

@@ -9,6 +9,12 @@ from cuffware.cuff.backend import Scene, open_backend
 from cuffware.cuff.device import Device, Watch
 from cuffware.cuff.interrupts import signals_postponed
 from cuffware.cuff.monitor import Monitor
+from cuffware.cuff.own_controller import (
+    Controller,
+    check_simulated,
+    measure_with,
+    say_what_a_controller_ignores,
+)
 from cuffware.cuff.patients import Who
 from cuffware.cuff.rereading import stand_in
 from cuffware.diary import parse_user
@@ -44,10 +50,12 @@ def measure(
     user: str | None = None,
     store: bool = False,
     watch: Watch | None = None,
+    controller: Controller | None = None,
 ) -> Measurement:
     """Run one cycle of the cuff. The arguments are the options of `cuffware measure`.
 
     `estimator` may be your own function, `patient` a Patient or a Recording, and `rig` RigParts.
+    `controller` is your own function, to drive a simulated rig in place of our firmware.
 
     A fault or a poor signal gives a result with a status and a reason. A bad argument raises
     InputError, a bad board file BoardError, and hardware that will not open HardwareError.
@@ -62,7 +70,20 @@ def measure(
     """
     user = None if user is None else parse_user(user)
     faults = [fault] if isinstance(fault, str) else list(fault)
-    scene = Scene(simulate, patient, heart_rate, seed, faults, speed, rig).around(virtual_patient)
+    scene = Scene(simulate, patient, heart_rate, seed, faults, speed, rig)
+    if controller:
+        check_simulated(described := load_board(board), simulate=simulate, port=port)
+        say_what_a_controller_ignores(
+            mode=mode != "inflation",
+            estimator=estimator,
+            model=model,
+            height=height,
+            virtual_patient=virtual_patient,
+            store=store or user,
+            watch=watch,
+        )
+        return measure_with(controller, described, scene)
+    scene = scene.around(virtual_patient)
     request = start_request(mode, stand_in(estimator), ratio2, height, seed=seed, user=user)
     with signals_postponed(), open_device(board, scene, port, model) as device:
         who = device.admit(virtual_patient, heart_rate)

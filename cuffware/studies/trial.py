@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import cycle, islice
 from pathlib import Path
@@ -11,6 +11,11 @@ from statistics import median
 from joblib import Parallel, cpu_count, delayed  # type: ignore[import-untyped]
 
 from cuffware.cuff.backend import Scene
+from cuffware.cuff.own_controller import (
+    Controller,
+    controller_name,
+    say_what_a_controller_ignores,
+)
 from cuffware.cuff.patients import Who, name_or_patient
 from cuffware.errors import InputError, check_type, checks_types, no_effect
 from cuffware.options import parse_mode, parse_patient, within
@@ -20,6 +25,7 @@ from cuffware.studies.scores import Result, result
 from cuffware.studies.study import Row, Study
 from cuffware.studies.tables import Skipped, read_manifest
 from cuffware.studies.visits import Clinic, Visit, with_own_estimators
+from firmware.analysis import Method
 from firmware.mode import Mode
 from hal.board import load_board
 
@@ -78,6 +84,7 @@ def trial(
     manifest: str | Path | None = None,
     rig: WhichRig | None = None,
     fault: str | Iterable[str] = (),
+    controller: Controller | None = None,
 ) -> Trial:
     """Measure so many random patients, or each in a list of what `measure` takes as `patient`.
 
@@ -86,6 +93,8 @@ def trial(
 
     With a `manifest` its recordings are replayed instead: all of them unless `patients` is given,
     and each in its own mode unless `mode` is.
+
+    `controller` is your own function, to drive the rig in place of our firmware.
 
     `progress` is called after each patient. A bad argument raises InputError.
 
@@ -101,6 +110,10 @@ def trial(
     faults = [fault] if isinstance(fault, str) else list(fault)
     scene = Scene(simulate=True, faults=faults, rig=rig)
     clinic = Clinic.of(board, model, scene, sweep, methods)
+    if controller:  # It runs in this process, so that it need not pickle.
+        say_what_a_controller_ignores(mode=mode is not _MODE, estimator=estimator, model=model)
+        methods, jobs, sweep = [Method(controller_name(controller))], 1, None
+        clinic = replace(clinic, methods=methods, returns_recordings=False, controller=controller)
 
     skipped: list[Skipped] = []
     tasks: list[_Task]

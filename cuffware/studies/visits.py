@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from cuffware.cuff.backend import Scene
 from cuffware.cuff.measuring import open_monitor
+from cuffware.cuff.own_controller import Controller, measure_with
 from cuffware.cuff.patients import Who, find_patient
 from cuffware.cuff.recorded_patient import patient_behind
 from cuffware.errors import InputError
@@ -22,6 +22,7 @@ from firmware.link.messages import Start
 from firmware.mode import Mode
 from firmware.reading import Reading, Status
 from firmware.recording import Recording
+from hal.board import load_board
 from sim.body import AnyPatient
 from sim.faults import Injection
 from sim.replay import Reference
@@ -56,6 +57,7 @@ class Clinic:
     methods: Sequence[Method]
     """The shipped ones only."""
     returns_recordings: bool
+    controller: Controller | None = None
 
     @classmethod
     def of(
@@ -100,17 +102,19 @@ class Clinic:
 
     def _see(self, who: Who, labels: Pair, seed: int, mode: Mode | None = None) -> Visit:
         request = self.request.model_copy(update={"mode": mode or self.mode})
-        # On the main thread a measurement takes Ctrl-C for itself, and the trial would carry on.
-        with ThreadPoolExecutor(1) as thread:
-            scene = replace(self.scene, patient=who, seed=seed)
-            measurement, late_faults = thread.submit(self._measure, scene, request).result()
+        measurement, late_faults = self._measure(
+            replace(self.scene, patient=who, seed=seed), request
+        )
         truth, faulted = measurement.truth, measurement.status is Status.FAULT
         assert truth is not None
         assert truth.peak_mmhg is not None
         pair = replace(labels, reference=Vitals(truth.sbp, truth.dbp, truth.map, truth.heart_rate))
         return Visit(
             pair.with_reading(measurement) if faulted else pair,
-            {each.estimator: pair.with_reading(_read(measurement, each)) for each in self.methods},
+            {
+                each.estimator: pair.with_reading(self._read(measurement, each))
+                for each in self.methods
+            },
             measurement.recording if self.returns_recordings and not faulted else None,
             {
                 "seed": seed,
@@ -123,9 +127,17 @@ class Clinic:
         )
 
     def _measure(self, scene: Scene, request: Start) -> tuple[Measurement, list[Injection]]:
+        if self.controller:
+            return measure_with(self.controller, load_board(self.board), scene), []
         with open_monitor(self.board, scene, self.model) as monitor:
             [measurement] = monitor.readings(request, None)
             return measurement, monitor.faults_to_come
+
+    def _read(self, measurement: Measurement, method: Method) -> Reading:
+        final = self.controller or measurement.status is Status.FAULT
+        if final or measurement.recording is None or measurement.estimator == method.estimator:
+            return measurement
+        return analyze(measurement.recording, method)
 
 
 def with_own_estimators(visit: Visit, methods: Sequence[Method]) -> Visit:
@@ -137,13 +149,3 @@ def with_own_estimators(visit: Visit, methods: Sequence[Method]) -> Visit:
         if each.own
     }
     return replace(visit, pairs={**visit.pairs, **own}, recording=None)
-
-
-def _read(measurement: Measurement, method: Method) -> Reading:
-    if (
-        measurement.recording is None
-        or measurement.status is Status.FAULT
-        or measurement.estimator == method.estimator
-    ):
-        return measurement
-    return analyze(measurement.recording, method)

@@ -45,7 +45,7 @@ class ActuatorMonitor:
             self._open_at_s = now_s
         if pumping:
             self._pumped_at_s = now_s
-        elif cuff_mmhg > self._lowest_mmhg + JERK_MMHG:
+        elif cuff_mmhg > self._lowest_mmhg + JERK_MMHG and not self._spinning(now_s):
             self._jerked_at_s = now_s
         # Bare tubing has emptied before an edge has settled, so no edge blanks this check.
         before_mmhg = self._collapse.swap(now_s, cuff_mmhg, collapse_s(fill_s))
@@ -53,9 +53,12 @@ class ActuatorMonitor:
             return Trip.COLLAPSE
         return None if now_s < self._settled_s else self._settled(now_s, cuff_mmhg, demand)
 
+    def _spinning(self, now_s: float) -> bool:
+        return now_s - self._pumped_at_s < SPIN_DOWN_S
+
     def _is_tubing(self, now_s: float, before_mmhg: float) -> bool:
         """Whether nothing else explains a collapse from this pressure."""
-        spinning = now_s - self._pumped_at_s < SPIN_DOWN_S
+        spinning = self._spinning(now_s)
         least_mmhg = DEFLATED_MMHG + PUMP_OFFSET_MMHG if spinning else COLLAPSE_FROM_MMHG
         venting, recoiling = (
             now_s - self._open_at_s < SETTLE_S,

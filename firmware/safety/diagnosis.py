@@ -175,8 +175,9 @@ def _finding(evidence: Evidence) -> _Finding:
         return np.asarray(np.interp(at_s, recording.time_s, recording.cuff_mmhg))
 
     since_s, now_mmhg = recording.time_s[-1] - tripped_s, recording.cuff_mmhg[-1]
-    if in_the_cuff_mmhg is not None and in_the_cuff_mmhg > actuators.COLLAPSE_FROM_MMHG:
-        if now_mmhg < actuators.COLLAPSE_SHARE * in_the_cuff_mmhg:
+    if in_the_cuff_mmhg is not None:
+        hose_is_empty = now_mmhg < actuators.COLLAPSE_SHARE * in_the_cuff_mmhg
+        if hose_is_empty and in_the_cuff_mmhg > actuators.COLLAPSE_FROM_MMHG:
             return Cause.HOSE_BLOCKED, (
                 f"The cuff holds {in_the_cuff_mmhg:.0f} mmHg though its hose has emptied, so "
                 "the hose is kinked or blocked."

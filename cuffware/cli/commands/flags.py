@@ -6,8 +6,8 @@ from typing import Annotated, Any
 from typer import Option
 
 from cuffware.cli import choices
-from cuffware.cli.estimator_file import name_or_function
 from cuffware.cli.installed import note_simulation
+from cuffware.cli.user_code import name_or_function
 
 _ESTIMATORS = (
     "combined, maa, neural, model-fit, slope, harmonic, morphology, ptt, neural-paper or all; "
@@ -41,6 +41,10 @@ Estimators = Annotated[
         parser=name_or_function,
         autocompletion=choices.estimators,
     ),
+]
+Controller = Annotated[
+    str | None,
+    Option(metavar="FILE.py:FUNCTION", help="Your own, to drive a simulated rig in our place."),
 ]
 Csv = Annotated[Path | None, Option(metavar="FILE", help="Save a row for each reading.")]
 Model = Annotated[Path | None, Option(metavar="FILE", help="A model from 'cuffware train'.")]

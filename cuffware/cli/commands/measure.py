@@ -51,13 +51,20 @@ def measure(
     seed: flags.Seed = None,
     fault: flags.Faults = None,
     speed: flags.Speed = None,
+    controller: flags.Controller = None,
 ) -> None:
     """Take a reading, from a real cuff or a simulated one."""
     from cuffware.cli.terminal.bench import confirm_on_can
     from cuffware.cli.terminal.live import live_display
     from cuffware.cli.terminal.series import SeriesReport
+    from cuffware.cli.user_code import load_function, showing_tracebacks
     from cuffware.cuff.backend import Scene
     from cuffware.cuff.measuring import open_device, say_what_was_unused
+    from cuffware.cuff.own_controller import (
+        check_simulated,
+        measure_with,
+        say_what_a_controller_ignores,
+    )
     from cuffware.cuff.rereading import stand_in
     from cuffware.diary import parse_user
     from cuffware.files import RECORDING_SUFFIXES, check_writable
@@ -69,7 +76,7 @@ def measure(
         if path:
             check_writable(path, suffixes)
     simulated_here = port is None and (simulate or load_board(board).backend == "sim")
-    if simulated_here and speed is None and sys.stdout.isatty() and not json:
+    if simulated_here and speed is None and sys.stdout.isatty() and not (json or controller):
         speed = _WATCHING_SPEED
 
     user = None if user is None else parse_user(user)
@@ -78,6 +85,22 @@ def measure(
         mode, stand_in(estimator), ratio2, height, seed=seed, user=user, count=repeat, every_s=every
     )
     scene = Scene(simulate, patient, heart_rate, seed, fault or (), speed, rig)
+    if controller:
+        check_simulated(load_board(board), simulate=simulate, port=port)
+        say_what_a_controller_ignores(
+            mode=mode != "inflation",
+            estimator=estimator,
+            model=model,
+            height=height,
+            virtual_patient=virtual_patient,
+            store=store or user,
+            repeat=repeat > 1,
+        )
+        with showing_tracebacks():
+            taken = measure_with(load_function("Controller", controller), load_board(board), scene)
+        report.count = 1
+        report.follow(iter([taken]))
+        raise typer.Exit(report.exit_status)
     with open_device(board, scene.around(virtual_patient), port, model) as device:
         if virtual_patient is not None:
             who = device.admit(virtual_patient, heart_rate)

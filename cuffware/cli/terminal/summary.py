@@ -51,9 +51,9 @@ def _how_it_was_taken(measurement: Measurement) -> Iterator[str]:
     if measurement.status is Status.OK:
         doubt_mmhg = measurement.uncertainty_mmhg
         give_or_take = f", give or take {doubt_mmhg:.0f} mmHg" if doubt_mmhg else ""
+        mode = f" in {measurement.mode} mode," if measurement.mode else ""
         yield (
-            f"The reading is {verdict(measurement)}{give_or_take}. "
-            f"It was taken in {measurement.mode} mode, in "
+            f"The reading is {verdict(measurement)}{give_or_take}. It was taken{mode} in "
             f"{measurement.duration_s:.0f} s, with a peak of {measurement.peak_mmhg:.0f} mmHg."
         )
 

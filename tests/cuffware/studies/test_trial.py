@@ -9,6 +9,7 @@ import pytest
 
 import cuffware
 from cuffware.cli import run
+from firmware.control import endpoint
 from firmware.estimators.registry import ESTIMATORS
 
 
@@ -36,10 +37,13 @@ def test_the_number_of_jobs_changes_nothing(capsys):
 
 
 def test_ctrl_c_is_left_to_end_the_whole_trial(monkeypatch):
-    taken = []
-    monkeypatch.setattr(signal, "signal", lambda number, _: taken.append(number))
-    cuffware.trial(1, jobs=1)
-    assert signal.SIGINT not in taken
+    def interrupted(*sweep, end=endpoint.sweep_end):
+        signal.raise_signal(signal.SIGINT)
+        return end(*sweep)
+
+    monkeypatch.setattr(endpoint, "sweep_end", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        cuffware.trial(2, jobs=1, progress=pytest.fail)
 
 
 def test_a_pi_board_is_simulated_and_says_so(capsys):

@@ -329,3 +329,9 @@ def test_a_guard_on_its_own_hose_differs_only_by_what_flows(demand, main_mmhg, g
             gate.permit(T0 + tick * TICK_S, main_mmhg, guard_mmhg, demand)
         fine = agree and (guard_hose or demand == HOLD)
         assert gate.trip is (None if fine else Trip.SENSORS_DISAGREE)
+
+
+@pytest.mark.parametrize(("risen_s", "trip"), [(0.25 - HAIR, Trip.COLLAPSE), (0.25, None)])
+def test_what_a_pump_adds_as_it_runs_down_is_no_jerk(risen_s, trip):
+    samples = [(0, 100, PUMP), (0.0625, 100, HOLD), (risen_s, 110, HOLD), (0.3125, 100, VENT)]
+    assert trips_of(*samples, (0.375, 0, VENT))[-1] is trip

@@ -154,6 +154,10 @@ class TestTrappedAir:
         )  # fmt: skip
         assert (reading.reason_code, TAKE_IT_OFF in reading.reason) == ("hose-blocked", True)
 
+    def test_with_two_hoses_a_stuck_main_sensor_is_not_taken_for_trapped_air(self):
+        with looping("pi-two-hose", fault=Fault.SENSOR_WIRE_OPEN, at_s=6) as (loop, _):
+            assert (run(loop).reason_code, loop.interlock.latched) == ("sensor-wrong", None)
+
     @pytest.mark.parametrize("mode", Mode)
     def test_two_hoses_read_a_sound_rig_whose_hose_resists(self, mode):
         parts = RIGS["ecg-a"].model_copy(update={"pump_offset_mmhg": 10})
