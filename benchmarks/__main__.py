@@ -9,6 +9,7 @@ NAMES = (
     "faults",
     "soak",
     "envelopes",
+    "people",
     "references",
     "same-arm",
     "rhythms",

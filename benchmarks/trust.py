@@ -10,7 +10,7 @@ from firmware.control.cycle import Plan
 from firmware.mode import Mode
 from firmware.recording import Recording
 from sim.patient import Patient
-from sim.population import random_patient, wide_patient
+from sim.population import random_patient
 
 _FAR_OFF_MMHG = 15
 
@@ -67,7 +67,3 @@ def main(count: int = 50) -> None:
     for name, spoil in _SIGNALS.items():
         random = np.random.default_rng(0)
         say(name, [(patient, spoil(recording, random)) for patient, recording in cases])
-    for mode in Mode:
-        wide = enumerate(map(wide_patient, range(count)))
-        cases = [(patient, recorded(patient, Plan(mode), seed)) for seed, patient in wide]
-        say(f"Pulse pressure of 80 to 110, {mode}", cases)

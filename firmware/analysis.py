@@ -12,7 +12,7 @@ from firmware.doubts import Reason
 from firmware.estimators import maa, morphology, registry
 from firmware.estimators.compliance import compliance
 from firmware.estimators.estimate import Estimate, Refusal
-from firmware.estimators.model import Model, shipped_model
+from firmware.estimators.model import Fit, Model, shipped_model
 from firmware.estimators.registry import ALL, DEFAULT_ESTIMATOR, EXTRA_SWEEP_MMHG
 from firmware.reading import Reading, Status
 from firmware.recording import Recording
@@ -53,10 +53,13 @@ class Method:
         family = ALL if self.own else self.estimator.partition(":")[0]
         return max(EXTRA_SWEEP_MMHG.get(family, 0.0), lower_by * maa.FLANK_MMHG)
 
+    def fit(self, oscillogram: Oscillogram) -> Fit:
+        return self.model.fit(rising=oscillogram.sweep.rising)
+
     def outcomes(self, oscillogram: Oscillogram) -> dict[str, Estimate | Refusal]:
         if self.own:
             return {self.estimator: self.own(oscillogram)}
-        return registry.run(self.estimator, oscillogram, self.model)
+        return registry.run(self.estimator, oscillogram, self.fit(oscillogram))
 
 
 def analyze(recording: Recording, method: Method) -> Reading:
@@ -93,8 +96,8 @@ def read(oscillogram: Oscillogram, method: Method, rhythm: PulseTiming | None = 
         status=Status.NO_READING, flags=flags, mode=oscillogram.mode, oscillogram=oscillogram
     )
     # Other methods would answer from half an envelope, so none may read what MAA cannot.
-    ratios = method.model.fit(rising=oscillogram.sweep.rising).ratios
-    if isinstance(crossings := maa.crossings_mmhg(oscillogram, ratios), Refusal):
+    crossings = maa.crossings_mmhg(oscillogram, method.fit(oscillogram).ratios)
+    if isinstance(crossings, Refusal):
         return _refused(crossings, unread)
     if not quality.has_enough_beats(oscillogram):
         return _refused(quality.TOO_FEW_PULSES, unread)
@@ -141,6 +144,8 @@ def _read_measurement(raw: Recording, signal: Conditioned, method: Method) -> Re
     if ceiling and (too_low or causes.hides_the_envelope(ceiling, raw)):
         return _refused(causes.clipped_sensor(ceiling), oscillogram=reading.oscillogram)
     if too_low and reading.oscillogram:
+        if quality.is_tapping(reading.oscillogram):
+            return _refused(quality.TAPPING, oscillogram=reading.oscillogram, flags=(Flag.MOTION,))
         cause = causes.why_higher_cannot_help(reading.oscillogram, raw)
         return _refused(cause, reading) if cause else reading
     return reading
@@ -149,7 +154,7 @@ def _read_measurement(raw: Recording, signal: Conditioned, method: Method) -> Re
 def _needs_more_pressure(reading: Reading, method: Method) -> bool:
     if reading.status is not Status.OK or reading.oscillogram is None:
         return reading.reason_code == Reason.SHORT_OF_SYSTOLIC
-    ratios = method.model.fit(rising=reading.oscillogram.sweep.rising).ratios
+    ratios = method.fit(reading.oscillogram).ratios
     return reading.oscillogram.envelope.above_peak_mmhg(ratios.systolic) is None
 
 
@@ -188,7 +193,7 @@ def _read_sweep(sweep: Sweep, raw: Recording, method: Method) -> Reading:
                 f"Only the sweep from {low_mmhg:z.0f} to {high_mmhg:z.0f} mmHg was read. Beyond "
                 "it lies a disturbance that is no pulse, such as a pump's or a valve's."
             )
-            return replace(part, notes=(note,))
+            return replace(part, notes=(note, *part.notes))
     return whole
 
 
@@ -206,7 +211,7 @@ def _judge(
     if fault := causes.rigs_fault(oscillogram.unstepped, sampling, blurred=blurred):
         reading = replace(reading, flags=tuple(f for f in reading.flags if f is not Flag.MOTION))
     if reading.status is Status.OK:
-        return trust.judged(reading, method.model, sampling, rhythm, fault)
+        return trust.judged(reading, method.fit(oscillogram), sampling, rhythm, fault)
     return _refused(fault, reading) if fault else reading
 
 

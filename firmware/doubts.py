@@ -18,16 +18,17 @@ class Doubt(StrEnum):
     OUTSIDE_RATIO2 = "outside-ratio2"
     METHODS_DISAGREE = "methods-disagree"
     TWO_PEAKS = "two-peaks"
-    WIDE_ENVELOPE = "wide-envelope"
     FLAT_ENVELOPE = "flat-envelope"
     # These lie with the sweep, the rig or the file.
     FEW_BEATS = "few-beats"
-    SHORT_SWEEP = "short-sweep"
     NOISY_RIG = "noisy-rig"
     COARSE_RESOLUTION = "coarse-resolution"
     SLOW_SAMPLING = "slow-sampling"
     VALVE_NOISE = "valve-noise"
     IMPOSSIBLE_RATE = "impossible-rate"
+    # Only release 0.2.0 raised these two.
+    WIDE_ENVELOPE = "wide-envelope"
+    SHORT_SWEEP = "short-sweep"
     OTHER = "other"
     """Stands for a stored sentence that no release wrote."""
 

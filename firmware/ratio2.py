@@ -14,10 +14,9 @@ from firmware.recording import Floats, Recording
 from firmware.signal.conditioning import GRID_HZ
 from firmware.signal.oscillogram import Oscillogram
 
-_TOP_SHARE = 0.7
-_PULSES = 3
+_TOP_SHARE, _PULSES = 0.7, 3  # guesses
 _USUAL_WIDTH = 0.45  # of the envelope's top, as a share of MAP2; real arms give 0.35 to 0.57
-_MOST_STRETCH = 1.5  # enough for a pulse pressure of 110
+_LEAST_DOUBT = 0.1  # a peaked pulse has a ratio of 2 by chance, which should not narrow its ranges
 PUBLISHED_BAND_HZ = (0.5, 20.0)
 
 
@@ -40,13 +39,13 @@ class Ratio2:
     in_range: bool
 
 
-def verdict(estimate: Pressures, map2: float, ratio: float, stretch: float = 1.0) -> Ratio2:
+def verdict(estimate: Pressures, map2: float, ratio: float, stretch: float | None = None) -> Ratio2:
     """The ranges for a pulse with this peak-to-trough ratio at a cuff pressure of `map2`.
 
-    Each reaches `stretch` times as far from there as in the paper.
+    They are the paper's or, given a `stretch`, reach at least that many times as far from there.
     """
     trough_mmhg = 3 * map2 / (2 + ratio)
-    doubt = abs(ratio - 2) / 2
+    doubt, stretch = max(abs(ratio - 2) / 2, _LEAST_DOUBT if stretch else 0), stretch or 1
     dbp2 = map2 + stretch * (trough_mmhg * (1 - doubt) - map2)
     sbp2 = map2 + stretch * (trough_mmhg * ratio * (1 + doubt) - map2)
     in_range = dbp2 < estimate.dbp < map2 < estimate.sbp < sbp2
@@ -65,7 +64,7 @@ def robust(oscillogram: Oscillogram, estimate: Pressures) -> Ratio2:
     pulses = [oscillogram.pulse_mmhg(beat) for beat in distance_mmhg.argsort()[:_PULSES]]
     ratios = sorted(_peak_to_trough(pulse - pulse.mean()) for pulse in pulses)
     stretch = envelope.width_mmhg(_TOP_SHARE) / (_USUAL_WIDTH * map2)
-    return verdict(estimate, map2, ratios[_PULSES // 2], min(max(stretch, 1), _MOST_STRETCH))
+    return verdict(estimate, map2, ratios[_PULSES // 2], max(stretch, 1))
 
 
 def published(oscillogram: Oscillogram, estimate: Pressures) -> Ratio2:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sim.artery import Floats
 
@@ -18,6 +19,11 @@ class Waveform:
 
     amplitudes_mmhg: tuple[float, ...]
     phases_rad: tuple[float, ...]
+
+    @classmethod
+    def of(cls, harmonics: NDArray[np.complex128]) -> "Waveform":
+        """From the terms of a discrete Fourier transform, beginning with the fundamental."""
+        return cls(tuple(np.abs(harmonics).tolist()), tuple(np.angle(1j * harmonics).tolist()))
 
     def swing_mmhg(self) -> Floats:
         """One cycle about its mean. The paper prints cos, but its constants are for sin."""
@@ -45,8 +51,7 @@ def reflected(ejection: float, reflection: float, delay: float, reservoir: float
     forward = np.fft.rfft(np.sin(np.pi * phase**0.8) ** 2)[_HARMONICS]
     turns = 2j * np.pi * _HARMONICS
     echo, stored = reflection * np.exp(-turns * delay), reservoir / (1 + turns * _RUN_OFF)
-    sines = 1j * forward * (1 + echo + stored)
-    return Waveform(tuple(np.abs(sines).tolist()), tuple(np.angle(sines).tolist()))
+    return Waveform.of(forward * (1 + echo + stored))
 
 
 PUBLISHED = Waveform((18.36, 13.38, 7.00, 3.14), (1.18, 1.32, 1.34, -4.39))

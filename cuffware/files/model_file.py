@@ -25,7 +25,7 @@ def read_model(path: str | Path | None) -> Model:
     except ValidationError as error:
         # A wrong format explains all the rest.
         other_format = any(each["loc"] == ("format",) for each in error.errors())
-        cause = "its format is not 1" if other_format else describe(error)
+        cause = "its format is not 1 or 2" if other_format else describe(error)
         raise InputError(
             f"{str(path)!r} is not a model that this version reads ({cause}). "
             "Make one with 'cuffware train'."

@@ -36,7 +36,7 @@ class BellArtery:
 
     @classmethod
     def draw(cls, random: Random, pulse_mmhg: float) -> "BellArtery":
-        collapse_mmhg = between(random, 5.5, 13.5) * math.sqrt(pulse_mmhg / 50)
+        collapse_mmhg = between(random, 5.5, 15) * (pulse_mmhg / 50) ** 0.25
         stretch_mmhg = collapse_mmhg * between(random, 2.4, 8)
         past_softest_mmhg = _TABLE_MMHG - random.uniform(-4.5, 0.5)
         width_mmhg = np.where(past_softest_mmhg < 0, collapse_mmhg, stretch_mmhg)
@@ -49,18 +49,15 @@ class BellArtery:
 
 
 def draw_patient(random: Random) -> Patient:
-    sbp_mmhg = random.uniform(75, 225)
-    pulse_mmhg = sbp_mmhg * random.triangular(0.22, 0.58, 0.35)
+    """The pulse pressure is drawn by itself, and widely, so that no value of it is a safe guess."""
+    dbp_mmhg, pulse_mmhg = random.triangular(38, 135, 70), between(random, 22, 165)
     irregular = random.random() < _IRREGULAR_SHARE
     return Patient(
-        sbp_mmhg=sbp_mmhg,
-        dbp_mmhg=sbp_mmhg - pulse_mmhg,
+        sbp_mmhg=dbp_mmhg + pulse_mmhg,
+        dbp_mmhg=dbp_mmhg,
         heart_rate_bpm=random.triangular(40, 140, 65),
         rhythm=random.choice([Rhythm.ECTOPIC, Rhythm.FIBRILLATION]) if irregular else Rhythm.SINUS,
-        waveform=Waveform(
-            tuple(height * between(random, 0.65, 1.55) for height in BRACHIAL.amplitudes_mmhg),
-            tuple(random.gauss(phase, 0.25) for phase in BRACHIAL.phases_rad),
-        ),
+        waveform=_draw_waveform(random),
         variability=random.uniform(0, 2),
         breaths_per_min=random.uniform(8, 22),
         artery=BellArtery.draw(random, pulse_mmhg),
@@ -69,15 +66,32 @@ def draw_patient(random: Random) -> Patient:
     )
 
 
+def _draw_waveform(random: Random) -> Waveform:
+    """From full to peaked, from slow to quick, and with or without a dicrotic wave."""
+    shape = Waveform(
+        tuple(height * between(random, 0.65, 1.55) for height in BRACHIAL.amplitudes_mmhg),
+        tuple(random.gauss(phase, 0.25) for phase in BRACHIAL.phases_rad),
+    ).shape()
+    phase = np.linspace(0, 1, len(shape))
+    peak = phase[shape.argmax()]
+    quickened = np.interp(phase, (0, peak * random.uniform(0.45, 1.1), 1), (0, peak, 1))
+    cycle = np.interp(quickened, phase, shape) ** between(random, 0.7, 2.4)
+    from_dicrotic = (phase - random.uniform(0.4, 0.6)) / 0.08
+    cycle += max(random.uniform(-0.15, 0.2), 0) * np.exp(-(from_dicrotic**2))
+    return Waveform.of(np.fft.rfft(cycle)[1:13])
+
+
 def mean_lumen_cm2(
     patient: Patient, blood_mmhg: Floats, cuff_mmhg: Floats, random: Random
 ) -> Floats:
     """Along the whole cuff, whose edges squeeze less than its middle."""
     squeezed = np.clip((cuff_mmhg - patient.dbp_mmhg) / (patient.sbp_mmhg - patient.dbp_mmhg), 0, 1)
-    gap_mmhg = patient.closing_gap_mmhg * (1 - random.uniform(0, 0.5) * squeezed)
-    tissue_mmhg = cuff_mmhg - np.sign(cuff_mmhg[-1] - cuff_mmhg[0]) * gap_mmhg / 2
+    gap_mmhg = patient.closing_gap_mmhg * (1 - random.uniform(0.2, 0.7) * squeezed)
+    below_share = 0.5 - random.uniform(0, 0.25) * (1 - squeezed)  # of the gap, below the truth
+    tissue_mmhg = cuff_mmhg + gap_mmhg * (below_share - (cuff_mmhg[-1] > cuff_mmhg[0]))
     time_s = np.arange(len(cuff_mmhg)) / GRID_HZ
-    delay_s = random.uniform(0, 1.5) * transit_delay_s(patient.artery, blood_mmhg - tissue_mmhg)
+    transit_share = max(random.uniform(-0.8, 0.8), 0)
+    delay_s = transit_share * transit_delay_s(patient.artery, blood_mmhg - tissue_mmhg)
     arrived_mmhg = np.interp(time_s, np.maximum.accumulate(time_s + delay_s), blood_mmhg)
 
     middle_cm2 = patient.artery.area_cm2(arrived_mmhg - tissue_mmhg)
@@ -87,5 +101,5 @@ def mean_lumen_cm2(
     lumen_cm2 = middle_cm2 + patient.edge_share * (edge_cm2 - middle_cm2)
 
     # The wall is viscous, and not equally so when it is open and when it is squeezed.
-    when_open, when_shut = (trailing(lumen_cm2, between(random, 0.005, 0.07)) for _ in range(2))
+    when_open, when_shut = (trailing(lumen_cm2, between(random, 0.005, s)) for s in (0.08, 0.04))
     return np.asarray(when_open + squeezed * (when_shut - when_open))

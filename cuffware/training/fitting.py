@@ -7,13 +7,13 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import minimize
 
-from firmware.estimators.network import Layer, Network, StoredLayer, activations
+from firmware.estimators.model import Layer, Network, StoredLayer, activations
 from firmware.recording import Floats
 
 _ITERATIONS = 600
 _EVIDENCE_ROUNDS = 5
 _FIRST_DECAY = 1.0
-_STRANGEST_PERCENTILE = 99.9
+_STRANGEST_PERCENTILE = 99.0
 
 
 def fit_network(

@@ -14,8 +14,7 @@ from cuffware.studies.statistics import Agreement, agreement
 from cuffware.studies.tables import ManifestEntry, Skipped, read_manifest
 from cuffware.training.tuning import Example, subject_weights, tuned
 from firmware.analysis import Method, analyze, read
-from firmware.estimators.maa import Ratios
-from firmware.estimators.model import Fit, Model, shipped_model
+from firmware.estimators.model import Fit, Model, Ratios, shipped_model
 from firmware.estimators.registry import DEFAULT_ESTIMATOR
 from firmware.mode import Mode
 
@@ -93,7 +92,7 @@ def train(manifest: str | Path, output: str | Path) -> Training:
     origin = (
         f"the shipped model, tuned on {sum(e.recordings for e in (up, down) if e.fitted)} sweeps"
     )
-    model = Model(format=1, origin=origin, inflation=inflation, deflation=deflation)
+    model = Model(format=2, origin=origin, inflation=inflation, deflation=deflation)
     write_model(model, output)
     return Training((up, down), tuple(sorted(skipped, key=lambda row: row.line)), model)
 
@@ -136,7 +135,7 @@ def _train_phase(phase: Mode, examples: Sequence[Example]) -> tuple[Phase, Fit]:
 
 
 def _pair(example: Example, estimator: str, fit: Fit) -> Pair:
-    model = Model(format=1, origin="", inflation=fit, deflation=fit)
+    model = Model(format=2, origin="", inflation=fit, deflation=fit)
     return example.pair.with_reading(read(example.oscillogram, Method(estimator, model=model)))
 
 

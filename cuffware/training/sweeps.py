@@ -42,8 +42,8 @@ def _cuff_mmhg(patient: Patient, random: Random) -> Floats:
     mode = random.choices(list(_MODES), list(_MODES.values()))[0]
     if mode is Mode.INFLATION:
         rate = between(random, 4.5, 24)
-        return np.arange(random.uniform(0, 25), 1.25 * patient.sbp_mmhg + 35, rate / GRID_HZ)
-    top_mmhg = patient.sbp_mmhg + random.uniform(15, 60)
+        return np.arange(random.uniform(0, 25), 1.15 * patient.sbp_mmhg + 45, rate / GRID_HZ)
+    top_mmhg = patient.sbp_mmhg + random.uniform(8, 50)
     fall_mmhg = top_mmhg - max(patient.dbp_mmhg - 45, 15)
     fallen_mmhg = np.arange(0, fall_mmhg, between(random, 2, 10) / GRID_HZ)
     if mode is Mode.STEP:
@@ -59,9 +59,9 @@ def _pulses_mmhg(lumen_cm2: Floats, cuff_mmhg: Floats, random: Random) -> Floats
     noise = np.random.default_rng(random.getrandbits(32)).standard_normal((3, len(cuff_mmhg)))
     pulses = lumen_cm2 - random.uniform(0, 0.5) * trailing(lumen_cm2, between(random, 0.1, 1))
     pulses -= gaussian_filter1d(pulses, GRID_HZ, mode="nearest")
-    pulses *= ((cuff_mmhg + 20) / 120) ** random.uniform(-0.3, 0.7)  # a cuff stiffens as it fills
+    pulses *= ((cuff_mmhg + 20) / 120) ** random.uniform(0.2, 0.8)  # a cuff stiffens as it fills
     # Real envelopes have shoulders and dips that no artery law explains.
-    knots_mmhg = np.arange(0, 340, random.uniform(12, 25))
+    knots_mmhg = np.arange(0, 400, random.uniform(12, 25))
     bumps = np.interp(cuff_mmhg, knots_mmhg, noise[0, : len(knots_mmhg)])
     pulses *= np.exp(random.uniform(0, 0.16) * bumps)
     pulses *= between(random, 0.7, 5) / np.ptp(pulses[3 * GRID_HZ :])

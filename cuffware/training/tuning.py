@@ -9,9 +9,7 @@ import numpy as np
 from cuffware.studies.pairs import Pair
 from firmware.estimators import neural
 from firmware.estimators.estimate import MEAN_SHARE
-from firmware.estimators.maa import Ratios
-from firmware.estimators.model import Fit
-from firmware.estimators.network import Network, StoredLayer, activations
+from firmware.estimators.model import Fit, Network, Ratios, StoredLayer, activations
 from firmware.estimators.neural import Features
 from firmware.recording import Floats
 from firmware.signal.oscillogram import Oscillogram
@@ -31,6 +29,7 @@ class Example:
     oscillogram: Oscillogram
     reference_mmhg: Floats
     ours: Features | None
+    wide: Features | None
     papers: Features | None
     residuals_mmhg: Floats
     """How far MAA would be off, in SBP and in DBP, with each of the shares as its ratio."""
@@ -44,8 +43,9 @@ class Example:
             dtype=float,
         )
         residuals_mmhg = np.fmin(np.abs(crossings_mmhg - reference_mmhg), _WORST_MISS_MMHG)
-        ours, papers = neural.features(oscillogram), neural.paper_features(oscillogram)
-        return cls(pair, oscillogram, reference_mmhg, ours, papers, residuals_mmhg)
+        ours, wide = neural.features(oscillogram), neural.wide_features(oscillogram)
+        papers = neural.paper_features(oscillogram)
+        return cls(pair, oscillogram, reference_mmhg, ours, wide, papers, residuals_mmhg)
 
 
 def subject_weights(examples: Sequence[Example]) -> Floats:
@@ -59,7 +59,9 @@ def tuned(fit: Fit, examples: Sequence[Example]) -> Fit:
         subject_weights(examples), [e.residuals_mmhg for e in examples], 1
     )
     systolic, diastolic = _SHARES[residuals_mmhg.argmin(axis=0)].tolist()
-    return Fit(
+    wide = fit.wide_network
+    return Fit(  # One rig has one pace, so the ratios take in what that adds.
+        wide_network=wide and _tuned_network(wide, examples, [each.wide for each in examples]),
         ratios=Ratios(systolic=systolic, diastolic=diastolic),
         network=_tuned_network(fit.network, examples, [each.ours for each in examples]),
         paper_network=_tuned_network(fit.paper_network, examples, [e.papers for e in examples]),

@@ -1,16 +1,14 @@
 """When a sweep has ended. `sweep_end` decides, from the `Progress` of the pulses so far."""
 
 from dataclasses import dataclass
-from statistics import median
 
 import numpy as np
 
 from firmware.control.states import Event
 from firmware.estimators.maa import DEFLATION_RATIOS, falls_to_mmhg
 from firmware.reading import Reading, Status
-from firmware.signal.conditioning import GRID_HZ, samples
 from firmware.signal.oscillogram import Oscillogram
-from firmware.signal.quality import Flag
+from firmware.signal.quality import Flag, is_arterial
 
 # How far to go. A number in this file with no other reason was tuned on simulated patients.
 BLIND_TARGET_MMHG = 170.0  # where to stop when the pulses give no guidance
@@ -24,6 +22,9 @@ TOP_UP_MMHG, TOP_UP_PAST_PULSES_MMHG, MOST_TOP_UPS = 40.0, 25.0, 3
 _FADED_ABOVE = DEFLATION_RATIOS.systolic + 0.05
 _FADED_BELOW = DEFLATION_RATIOS.diastolic - 0.07
 _WELL_FADED_BELOW = DEFLATION_RATIOS.diastolic - 0.15  # for beats that scatter
+# A wide envelope has DBP further down its flank, and needs more of the other flank seen.
+_USUAL_TOP_MMHG = 35.0  # the width of real envelopes at 0.8 of their height
+_LOWER_PER_MMHG, _HIGHER_PER_MMHG, _MOST_HIGHER_MMHG = 0.005, 0.5, 8.0
 _GONE = 0.25  # no dip between two peaks is so deep
 _EARLIEST_PERIODS, _LEAST_OF_LAST = 0.85, 0.35  # of a beat that is in step with the one before
 _LEAST_PEAK_MMHG, _LEAST_PAST_PEAK_MMHG = 45.0, 15.0
@@ -31,12 +32,7 @@ _MOST_OF_PEAK = 2.3  # no systolic pressure is so far above the peak, however la
 _MOST_MMHG_PER_BEAT = 13.0  # sampled more coarsely, an envelope is a guess
 _BLIND_MMHG_PER_BEAT = 23.0  # and here it can be stepped over
 
-# Pulse plausibility.
-_SOFTEST_MMHG = 20.0  # a cuff's stiffness grows with the root of its pressure plus this
-_GROWN_FROM = 0.5  # of the largest pulse; 30 real inflations began at 0.07 to 0.43
-_REGROWTH = 0.12  # of the height; more than breathing, less than taps that beat against a pulse
-_TOP_MMHG, _LEVEL_SHARE, _NARROWED_TO = 55.0, 0.83, 0.8
-_APART_MMHG, _NARROWER_PER_MMHG = 6.0, 0.007  # half of what the widest pulse pressure gives
+_APART_MMHG, _NARROWER_PER_MMHG = 6.0, 0.004  # half of what a pulse pressure of 140 gives
 
 
 def sweep_end(
@@ -95,7 +91,7 @@ class Progress:
     beat_s: float = 0.0
     """When the latest sound beat came, from the start of the cycle."""
     fade_mmhg: float | None = None
-    """Where the pulses fade to a deflation's systolic point."""
+    """Where the pulses fade to a deflation's systolic point, or on a wide envelope beyond it."""
 
     @property
     def worth_following(self) -> bool:
@@ -117,6 +113,7 @@ class Progress:
         else:
             faded = _has_faded_below(oscillogram, _WELL_FADED_BELOW if disturbed else _FADED_BELOW)
         fade_mmhg = falls_to_mmhg(envelope, DEFLATION_RATIOS.systolic, above=True)
+        fade_mmhg += min(_HIGHER_PER_MMHG * _unusual_width_mmhg(oscillogram), _MOST_HIGHER_MMHG)
         return cls(
             rising=rising,
             period_s=beats.period_s,
@@ -124,7 +121,7 @@ class Progress:
             clean=not disturbed and mmhg_per_beat < _BLIND_MMHG_PER_BEAT,
             readable=provisional.status is Status.OK and mmhg_per_beat < _MOST_MMHG_PER_BEAT,
             high_enough=bool(envelope.above_peak_mmhg(_FADED_ABOVE) or beyond_reason),
-            arterial=_is_arterial(oscillogram),
+            arterial=is_arterial(oscillogram),
             beat_s=float(beats.time_s[oscillogram.sound][-1]),
             fade_mmhg=None if beyond_reason else fade_mmhg,
         )
@@ -140,9 +137,14 @@ def _has_faded_above(oscillogram: Oscillogram) -> bool:
 def _has_faded_below(oscillogram: Oscillogram, share: float) -> bool:
     """By two beats, for the valve may yet spoil the newest."""
     envelope = oscillogram.envelope
+    share -= _LOWER_PER_MMHG * _unusual_width_mmhg(oscillogram)
     latest_mmhg = oscillogram.beats.amplitude_mmhg[oscillogram.sound][-2:].max()
     shrunk = latest_mmhg < share * envelope.height_mmhg and envelope.below_peak_mmhg(share)
     return bool(shrunk and not _is_in_a_dip(oscillogram))
+
+
+def _unusual_width_mmhg(oscillogram: Oscillogram) -> float:
+    return max(oscillogram.envelope.width_mmhg(_FADED_BELOW) - _USUAL_TOP_MMHG, 0)
 
 
 def _newest_is_in_step(oscillogram: Oscillogram) -> bool:
@@ -154,24 +156,6 @@ def _newest_is_in_step(oscillogram: Oscillogram) -> bool:
     return bool(waited_s > _EARLIEST_PERIODS * beats.period_s and share > _LEAST_OF_LAST)
 
 
-def _is_arterial(oscillogram: Oscillogram) -> bool:
-    """Whether the pulses grew from small ones, and near the top still change in size or width.
-
-    Steady tapping does neither. From diastolic to systolic the cuff clips each pulse more, so that
-    it narrows: on real arms to about half of its width. Below and above, the width stays as it is.
-    """
-    envelope = oscillogram.envelope
-    # A cuff stiffens as it fills, which alone makes one and the same tap seem to grow.
-    volumes = envelope.amplitude_mmhg / np.sqrt(envelope.cuff_mmhg + _SOFTEST_MMHG)
-    if not volumes[: volumes.argmax() + 1].min() < _GROWN_FROM * volumes.max():
-        return False
-    fading_mmhg = envelope.amplitude_mmhg[envelope.amplitude_mmhg.argmax() :]
-    regrown = (fading_mmhg - np.minimum.accumulate(fading_mmhg)).max() > _REGROWTH * fading_mmhg[0]
-    top = volumes[envelope.cuff_mmhg > envelope.cuff_mmhg[-1] - _TOP_MMHG]
-    levelled = len(top) < len(volumes) and top.min() > _LEVEL_SHARE * top.max()
-    return not (regrown or levelled) or _narrows_near_the_top(oscillogram)
-
-
 def _is_in_a_dip(oscillogram: Oscillogram) -> bool:
     """Whether the newest pulses are still changing in width, and so not at the envelope's end."""
     beats = oscillogram.beats
@@ -181,33 +165,5 @@ def _is_in_a_dip(oscillogram: Oscillogram) -> bool:
     earlier = np.flatnonzero(np.abs(apart_mmhg) > _APART_MMHG)
     if not len(earlier):
         return False
-    then, now = _widths(oscillogram, [known[earlier[-1]], known[-1]])
+    then, now = oscillogram.widths(known[[earlier[-1], -1]])
     return bool(np.log(then / now) / apart_mmhg[earlier[-1]] > _NARROWER_PER_MMHG)
-
-
-def _narrows_near_the_top(oscillogram: Oscillogram) -> bool:
-    whole = np.flatnonzero(oscillogram.sound[:-1])
-    below_top_mmhg = oscillogram.envelope.cuff_mmhg[-1] - oscillogram.beats.cuff_mmhg[whole]
-    upper = whole[below_top_mmhg < _TOP_MMHG / 2]
-    lower = whole[(below_top_mmhg >= _TOP_MMHG / 2) & (below_top_mmhg < _TOP_MMHG)]
-    if not (len(upper) and len(lower)):
-        return False
-    upper_width, lower_width = (
-        median(_widths(oscillogram, each.tolist())) for each in (upper, lower)
-    )
-    return upper_width < _NARROWED_TO * lower_width
-
-
-def _widths(oscillogram: Oscillogram, which: list[int]) -> list[float]:
-    """At half height, over as much of a period as the last of these beats has had."""
-    beats, signal = oscillogram.beats, oscillogram.unstepped.mmhg
-    length = min(samples(beats.period_s), len(signal) - beats.foot[which[-1]])
-    pulses = signal[beats.foot[which, None] + np.arange(length)]
-    pulses = (
-        pulses
-        - pulses[:, :1]
-        - np.outer(beats.trend_mmhg_per_s[which], np.arange(length)) / GRID_HZ
-    )
-    # A soft edge keeps a width from jumping by whole samples.
-    above_half = np.clip(5 * pulses / beats.amplitude_mmhg[which, None] - 2, 0, 1)
-    return list(np.maximum(above_half.sum(axis=1), 1.0).tolist())

@@ -1,22 +1,10 @@
 """The maximum amplitude algorithm: MAP at the envelope's peak, SBP and DBP at set shares of it."""
 
-from typing import Annotated
-
-from pydantic import Field
-
 from firmware.estimators.estimate import Estimate, Refusal, checked
-from firmware.estimators.network import Stored
+from firmware.estimators.model import Ratios
 from firmware.signal.envelope import Envelope
 from firmware.signal.oscillogram import Oscillogram
 from firmware.signal.quality import SHORT_OF_DIASTOLIC, SHORT_OF_SYSTOLIC
-
-_Share = Annotated[float, Field(gt=0, lt=1)]
-
-
-class Ratios(Stored):
-    systolic: _Share
-    diastolic: _Share
-
 
 # Fitted to real arms' references.
 DEFLATION_RATIOS = Ratios(systolic=0.49, diastolic=0.87)
@@ -37,18 +25,15 @@ def ratios_in(name: str) -> Ratios | None:
     return None
 
 
-def estimate(oscillogram: Oscillogram, ratios: Ratios | None = None) -> Estimate | Refusal:
+def estimate(oscillogram: Oscillogram, ratios: Ratios) -> Estimate | Refusal:
     found = crossings_mmhg(oscillogram, ratios)
     if isinstance(found, Refusal):
         return found
     return checked(sbp=found[0], dbp=found[1], map=oscillogram.envelope.peak_cuff_mmhg)
 
 
-def crossings_mmhg(
-    oscillogram: Oscillogram, ratios: Ratios | None = None
-) -> tuple[float, float] | Refusal:
+def crossings_mmhg(oscillogram: Oscillogram, ratios: Ratios) -> tuple[float, float] | Refusal:
     """Where the envelope is down to each ratio, or which end of the sweep fell short."""
-    ratios = ratios or (INFLATION_RATIOS if oscillogram.sweep.rising else DEFLATION_RATIOS)
     envelope = oscillogram.envelope
     sbp = falls_to_mmhg(envelope, ratios.systolic, above=True)
     dbp = falls_to_mmhg(envelope, ratios.diastolic, above=False)

@@ -1,11 +1,13 @@
-"""Two small networks, trained on simulated patients, and what each is shown.
+"""Small networks, trained on simulated patients, and what each is shown.
 
-`neural` sees the shape of the envelope, and how the pulses' shape changes across it. Pressures
-count from the envelope's centre, in units of its width, and so do its answers. It never sees how
-high the pressure is, so it cannot guess a usual one. `neural-paper` is Skorobogatova et al.'s.
+`neural` is two of them: one for envelopes of the usual width, and one for wide ones. Both see the
+shape of the envelope, and how the pulses' shape changes across it. Pressures count from the
+envelope's centre, in units of its width, and so do the answers. Neither sees how high the pressure
+is, so neither can guess a usual one. `neural-paper` is Skorobogatova et al.'s.
 """
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass, replace
+from typing import Literal
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -14,25 +16,26 @@ from scipy.optimize import leastsq
 from firmware.doubts import Reason
 from firmware.estimators.estimate import Estimate, Refusal, checked
 from firmware.estimators.maa import falls_to_mmhg
-from firmware.estimators.network import Network
+from firmware.estimators.model import Fit, Network
 from firmware.recording import Floats
 from firmware.signal.conditioning import samples, trailing
 from firmware.signal.envelope import Envelope
 from firmware.signal.oscillogram import Oscillogram
 from firmware.signal.quality import TOO_FEW_PULSES
 
-INPUTS = 28
+PAPER_HIDDEN = (5, 2, 2, 2)
 EXACT_INPUTS = 2
 """The first few describe the sweep. The rest describe the arm, and differ from rig to rig."""
 
+# Between these widths the wide network takes over. Two in three real envelopes are narrower.
+_USUAL_MMHG, _WIDE_MMHG = 48.0, 60.0
+
+# Stored models depend on all of these.
 _LOW_SHARES = (0.75, 0.9, 0.82, 0.65, 0.55)  # the first of each marks a flank
 _HIGH_SHARES = (0.6, 0.9, 0.8, 0.7, 0.5)
 _GAUSSIAN_PLACES = np.linspace(-0.7, 0.75, 24)
 _SHAPE_PLACES = np.array([-0.55, -0.35, -0.15, 0.15, 0.35, 0.55])
-_FALL = samples(0.06)
-_FEWEST_PULSES = 4
-_PACE_S = 0.8
-
+_EDGE, _PACE_S, _FEWEST_PULSES, _PAPER_PULSES = samples(0.06), 0.8, 4, 9
 # Height, centre and log of width, for the lower bell and then the upper.
 _TYPICAL = np.array([0.6, -0.3, -1.0, 0.6, 0.3, -0.7])
 _PULL = 0.1  # towards the typical; many pairs of bells make nearly the same envelope
@@ -43,9 +46,6 @@ UNFAMILIAR = Refusal(
     "Keep still and try again, or choose another estimator.",
     Reason.UNUSUAL_PULSES,
 )
-
-_PAPER_PULSES = 9
-PAPER_INPUTS, PAPER_HIDDEN = 3 * _PAPER_PULSES, (5, 2, 2, 2)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -63,48 +63,88 @@ class Features:
         return (mmhg - self.centre_mmhg) / self.width_mmhg
 
 
+def estimate(oscillogram: Oscillogram, fit: Fit) -> Estimate | Refusal:
+    if (share := wide_share(oscillogram, fit)) == 0 or fit.wide_network is None:
+        return answer(features(oscillogram), fit.network)
+    wide = answer(wide_features(oscillogram), fit.wide_network)
+    usual = answer(features(oscillogram), fit.network) if share < 1 else wide
+    if isinstance(wide, Refusal) or isinstance(usual, Refusal):
+        return wide
+    sbp, dbp, mean = np.average((astuple(usual), astuple(wide)), 0, (1 - share, share)).tolist()
+    return checked(sbp=sbp, dbp=dbp, map=mean)
+
+
+def wide_share(oscillogram: Oscillogram, fit: Fit) -> float:
+    """From 0 to 1: how far the envelope is too wide for fixed ratios and the usual network."""
+    low, high = (flank[0] for flank in _flanks_mmhg(oscillogram.envelope))
+    share = float(np.interp(high - low, (_USUAL_MMHG, _WIDE_MMHG), (0, 1)))
+    return share if fit.wide_network else 0.0
+
+
+def answer(shown: Features | None, network: Network) -> Estimate | Refusal:
+    """From a network whose outputs are SBP, DBP and, if it has a third, MAP."""
+    if shown is None:
+        return TOO_FEW_PULSES
+    if not network.knows(shown.inputs):
+        return UNFAMILIAR
+    sbp, dbp, *mean = shown.to_mmhg(network.outputs(shown.inputs)).tolist()
+    return checked(sbp=sbp, dbp=dbp, map=mean[0] if mean else None)
+
+
 def features(oscillogram: Oscillogram) -> Features | None:
     """None if too few pulses are whole."""
-    cuff_mmhg, pulses = oscillogram.whole_pulses
-    if len(pulses) < _FEWEST_PULSES:
+    if (outline := _outline(oscillogram)) is None:
         return None
-    envelope = oscillogram.envelope
-    low, *lows = (falls_to_mmhg(envelope, share, above=False) for share in _LOW_SHARES)
-    high, *highs = (falls_to_mmhg(envelope, share, above=True) for share in _HIGH_SHARES)
-    centre, width = (low + high) / 2, max(high - low, 1.0)
-
-    at_mmhg = centre + width * _GAUSSIAN_PLACES
+    envelope, (fullness, fall, _) = oscillogram.envelope, _shapes(oscillogram)
+    at_mmhg = outline.to_mmhg(_GAUSSIAN_PLACES)
     seen = (at_mmhg >= envelope.cuff_mmhg[0]) & (at_mmhg <= envelope.cuff_mmhg[-1])
-    fullness, steepest_fall = np.transpose([_fullness_and_steepest_fall(each) for each in pulses])
-    inputs = (
-        [_pace_mmhg(oscillogram) / width, np.log(width)],
-        (np.array(lows + highs) - centre) / width,
-        two_gaussians(_GAUSSIAN_PLACES[seen], envelope.share_at(at_mmhg[seen])),
-        _course(cuff_mmhg, fullness, centre + width * _SHAPE_PLACES),
-        _course(cuff_mmhg, steepest_fall, centre + width * _SHAPE_PLACES),
-    )
-    return Features(np.concatenate(inputs), centre, width)
+    bells = two_gaussians(_GAUSSIAN_PLACES[seen], envelope.share_at(at_mmhg[seen]))
+    courses = (_course(oscillogram, outline, each, "nearest") for each in (fullness, fall))
+    return replace(outline, inputs=np.hstack((outline.inputs, bells, *courses)))
 
 
-def _fullness_and_steepest_fall(pulse: Floats) -> tuple[float, float]:
-    """As shares of its height."""
-    lowest = pulse.min()
-    height, mean = pulse.max() - lowest, pulse.sum() / len(pulse)
-    return (mean - lowest) / height, (pulse[:-_FALL] - pulse[_FALL:]).max() / height
+def wide_features(oscillogram: Oscillogram) -> Features | None:
+    """Fullness falls from DBP to near SBP, alike in real and simulated arms, at any width."""
+    if (outline := _outline(oscillogram)) is None:
+        return None
+    fullness, _, rise = _shapes(oscillogram)
+    course = _course(oscillogram, outline, fullness, "mirror")  # the pump's stop spoils the last
+    return replace(outline, inputs=np.hstack((outline.inputs, course, np.median(rise))))
 
 
-def _pace_mmhg(oscillogram: Oscillogram) -> float:
-    """The sweep's speed across the core, as how far it goes in a set time."""
+def _outline(oscillogram: Oscillogram) -> Features | None:
+    """The sweep's pace, the envelope's width, and where it is down to set shares of its height."""
+    if len(oscillogram.whole_pulses[1]) < _FEWEST_PULSES:
+        return None
     sweep, beats, core = oscillogram.sweep, oscillogram.beats, oscillogram.core
+    (low, *lows), (high, *highs) = _flanks_mmhg(oscillogram.envelope)
+    centre, width = (low + high) / 2, max(high - low, 1.0)
     behind_mmhg = np.interp(beats.time_s[core], sweep.time_s, trailing(sweep.cuff_mmhg, _PACE_S))
-    return float(np.median(beats.cuff_mmhg[core] - behind_mmhg))
+    pace = np.median(beats.cuff_mmhg[core] - behind_mmhg) / width
+    places = (np.array(lows + highs) - centre) / width
+    return Features(np.hstack((pace, np.log(width), places)), centre, width)
 
 
-def _course(cuff_mmhg: Floats, measure: Floats, at_mmhg: Floats) -> Floats:
+def _flanks_mmhg(envelope: Envelope) -> tuple[list[float], list[float]]:
+    lows = [falls_to_mmhg(envelope, share, above=False) for share in _LOW_SHARES]
+    return lows, [falls_to_mmhg(envelope, share, above=True) for share in _HIGH_SHARES]
+
+
+def _shapes(oscillogram: Oscillogram) -> Floats:
+    """The logarithms of each pulse's mean, steepest fall and steepest rise, over its height."""
+    rows = []
+    for pulse in oscillogram.whole_pulses[1]:
+        edges, lowest = pulse[_EDGE:] - pulse[:-_EDGE], pulse.min()
+        rows.append((pulse.mean() - lowest, -edges.min(), edges.max()) / (pulse.max() - lowest))
+    return np.asarray(np.log(np.maximum(rows, 1e-3)).T)
+
+
+def _course(
+    oscillogram: Oscillogram, outline: Features, measure: Floats, ends: Literal["nearest", "mirror"]
+) -> Floats:
     """Only how a measure changes across the core, for a rig's filters shift its level."""
-    steady = median_filter(np.log(np.maximum(measure, 1e-3)), 3, mode="nearest")
-    smooth = Envelope.through(cuff_mmhg, steady)
-    course = np.interp(at_mmhg, smooth.cuff_mmhg, smooth.amplitude_mmhg)
+    smooth = Envelope.through(oscillogram.whole_pulses[0], median_filter(measure, 3, mode=ends))
+    course = np.interp(outline.to_mmhg(_SHAPE_PLACES), smooth.cuff_mmhg, smooth.amplitude_mmhg)
     return np.asarray(course - course.mean())
 
 
@@ -127,16 +167,6 @@ def two_gaussians(place: Floats, share: Floats) -> Floats:
         return np.vstack((by_each.reshape(len(place), len(bells)), _PULLS_SLOPES))
 
     return np.asarray(leastsq(residuals, _TYPICAL, Dfun=slopes, ftol=1e-4, full_output=True)[0])
-
-
-def estimate(shown: Features | None, network: Network) -> Estimate | Refusal:
-    """From a network whose outputs are SBP, DBP and, if it has a third, MAP."""
-    if shown is None:
-        return TOO_FEW_PULSES
-    if not network.knows(shown.inputs):
-        return UNFAMILIAR
-    sbp, dbp, *mean = shown.to_mmhg(network.outputs(shown.inputs)).tolist()
-    return checked(sbp=sbp, dbp=dbp, map=mean[0] if mean else None)
 
 
 def paper_features(oscillogram: Oscillogram) -> Features | None:

@@ -8,7 +8,7 @@ import numpy as np
 from firmware.mode import Mode
 from firmware.recording import Floats, Recording
 from firmware.signal.beats import Beats, baseline_shifts, find_beats, sound
-from firmware.signal.conditioning import Mask, samples
+from firmware.signal.conditioning import GRID_HZ, Indices, Mask, samples
 from firmware.signal.envelope import Envelope
 from firmware.signal.steps import Unstepped, unstep
 from firmware.signal.sweep import Sweep
@@ -89,6 +89,16 @@ class Oscillogram:
         pulse = self.unstepped.mmhg[start : start + length + 1]
         slope = (pulse[-1] - pulse[0]) / max(len(pulse) - 1, 1)
         return np.asarray(pulse - (pulse[0] + slope * np.arange(len(pulse))))
+
+    def widths(self, which: Indices) -> Floats:
+        """In samples at half height, over as much of a period as the last of the beats has had."""
+        beats, signal = self.beats, self.unstepped.mmhg
+        since = np.arange(min(samples(beats.period_s), len(signal) - beats.foot[which[-1]]))
+        pulses = signal[beats.foot[which, None] + since]
+        pulses -= pulses[:, :1] + np.outer(beats.trend_mmhg_per_s[which], since) / GRID_HZ
+        # A soft edge keeps a width from jumping by whole samples.
+        above_half = np.clip(5 * pulses / beats.amplitude_mmhg[which, None] - 2, 0, 1)
+        return np.asarray(np.maximum(above_half.sum(axis=1), 1.0))
 
 
 def oscillogram_of(sweep: Sweep) -> Oscillogram | None:

@@ -30,6 +30,11 @@ SHORT_OF_DIASTOLIC = Refusal(
     "Start or end the sweep at a lower pressure.",
     Reason.SHORT_OF_DIASTOLIC,
 )
+TAPPING = Refusal(
+    "Motion: the cuff pulsed steadily at every pressure, as no artery does, but as when it is "
+    "tapped or shaken. Rest the arm and keep still.",
+    Reason.MOTION,
+)
 TOO_FEW_PULSES = Refusal(
     "Too few clean pulses lie between diastolic and systolic. Keep still, or sweep more slowly.",
     Reason.TOO_FEW_PULSES,
@@ -38,7 +43,18 @@ TOO_FEW_PULSES = Refusal(
 _FAINTEST_PULSE_MMHG = 0.2
 _PULSE_SKEW = 0.8  # of the slope; noise has none, and most arms give 0.9 to 2
 _CHANCE_SKEW, _LEAST_SKEW = 1.8, 0.27  # over the root of their count, beats of noise stay below
+_LEVELS_CHANCE = 1.45  # the skew of noise's level strays further than that of its slope
 _STEADY_BEATS, _STEADY_CHANGE, _STEADY_SCATTER = 5, 0.08, 0.075  # no simulated noise is so steady
+
+# Pulse plausibility, tuned on simulated tapping and on pulse pressures of up to 145.
+_SOFTEST_MMHG = 20.0  # a cuff's stiffness grows with the root of its pressure plus this
+_GROWN_FROM, _JUST_GROWN_FROM = (
+    0.5,
+    0.65,
+)  # 30 real inflations began at 0.07 to 0.43
+_QUIET_MMHG, _QUIET_SHARE = 50.0, 0.3  # so low, no artery that outlasts a sweep pulses so much
+_REGROWTH = 0.12  # of the height; more than breathing, less than taps that beat against a pulse
+_TOP_MMHG, _LEVEL_SHARE, _NARROWED_TO = 55.0, 0.83, 0.87
 
 _FEWEST_BEATS, _WIDEST_HOLE_MMHG = 4, 30.0  # a narrow pulse pressure would fit in such a hole
 _MOTION_SCATTER = 0.2  # of the beats about the envelope, as a share of its height
@@ -52,7 +68,7 @@ class Flag(StrEnum):
 
 
 def has_pulse(oscillogram: Oscillogram) -> bool:
-    """Noise has peaks too. But a pulse rises faster than it falls or, failing that, keeps time."""
+    """Noise has peaks too. But a pulse rises faster than it falls, is peaked, or keeps time."""
     feet = oscillogram.beats.foot[oscillogram.core]
     if len(feet) < 2 or oscillogram.envelope.height_mmhg < _FAINTEST_PULSE_MMHG:
         return False
@@ -64,16 +80,51 @@ def has_pulse(oscillogram: Oscillogram) -> bool:
     if len(voters) < _STEADY_BEATS:
         return False
     each = edge.take(voters[:, None] + np.arange(samples(oscillogram.beats.period_s)), mode="clip")
-    usual_skew = median(skew(each).tolist())
-    if usual_skew > max(_LEAST_SKEW, _CHANCE_SKEW / len(voters) ** 0.5):
+    levels = (each - each.mean(axis=1, keepdims=True)).cumsum(axis=1)
+    usual_skew, peakedness = median(skew(each).tolist()), median(skew(levels).tolist())
+    chance = max(_LEAST_SKEW, _CHANCE_SKEW / len(voters) ** 0.5)
+    if usual_skew > chance or peakedness > _LEVELS_CHANCE * chance:
         return True
-    if (
-        usual_skew < _LEAST_SKEW
-        and median(np.abs(_residuals(oscillogram)).tolist()) > _STEADY_SCATTER
-    ):
+    if usual_skew < _LEAST_SKEW and np.median(np.abs(_residuals(oscillogram))) > _STEADY_SCATTER:
         return False
     changes = PulseTiming.of(oscillogram).changes.tolist()
     return len(changes) + 2 >= _STEADY_BEATS and median(changes) < _STEADY_CHANGE
+
+
+def is_arterial(oscillogram: Oscillogram) -> bool:
+    """Whether the pulses grew from small ones, and near the top still change in size or width.
+
+    Steady tapping does neither. From diastolic to systolic the cuff clips each pulse more, so that
+    it narrows: on real arms to about half of its width. Below and above, the width stays as it is.
+    """
+    envelope = oscillogram.envelope
+    # A cuff stiffens as it fills, which alone makes one and the same tap seem to grow.
+    volumes = envelope.amplitude_mmhg / np.sqrt(envelope.cuff_mmhg + _SOFTEST_MMHG)
+    began_at = volumes[: volumes.argmax() + 1].min() / volumes.max()
+    fading_mmhg = envelope.amplitude_mmhg[envelope.amplitude_mmhg.argmax() :]
+    regrown = (fading_mmhg - np.minimum.accumulate(fading_mmhg)).max() > _REGROWTH * fading_mmhg[0]
+    if began_at > _GROWN_FROM:
+        return bool(began_at < _JUST_GROWN_FROM and not regrown and _narrows(oscillogram))
+    top = volumes[envelope.cuff_mmhg > envelope.cuff_mmhg[-1] - _TOP_MMHG]
+    levelled = len(top) < len(volumes) and top.min() > _LEVEL_SHARE * top.max()
+    return not (regrown or levelled) or _narrows(oscillogram)
+
+
+def is_tapping(oscillogram: Oscillogram) -> bool:
+    """For pulses that had not faded at the top of the sweep."""
+    envelope = oscillogram.envelope
+    lowest_mmhg = envelope.cuff_mmhg[0]
+    restless = lowest_mmhg < _QUIET_MMHG and envelope.share_at(lowest_mmhg) > _QUIET_SHARE
+    return bool(restless and not is_arterial(oscillogram))
+
+
+def _narrows(oscillogram: Oscillogram) -> bool:
+    whole = np.flatnonzero(oscillogram.sound[:-1])
+    down_mmhg = oscillogram.envelope.cuff_mmhg[-1] - oscillogram.beats.cuff_mmhg[whole]
+    widths = oscillogram.widths(whole)
+    upper = widths[down_mmhg < _TOP_MMHG / 2].tolist()
+    lower = widths[(down_mmhg >= _TOP_MMHG / 2) & (down_mmhg < _TOP_MMHG)].tolist()
+    return bool(upper and lower and median(upper) < _NARROWED_TO * median(lower))
 
 
 def skew(values: Floats) -> Floats:

@@ -39,6 +39,8 @@ class PulseTiming:
     """The median while the pressures were read."""
     blur_s: float = 0.0
     """How much of a change in the interval noise and slow sampling could account for."""
+    counted_s: float | None = None
+    """The mean interval from a count of the upstrokes, where steps leave few intervals whole."""
 
     @classmethod
     def of(cls, oscillogram: Oscillogram) -> "PulseTiming":
@@ -56,14 +58,15 @@ class PulseTiming:
         blur_s = _blur_s(oscillogram)
         core = upstrokes[clear & oscillogram.core]
         usual_s = median(_intervals_s(oscillogram, core, spoiled).tolist())
-        weak = _weak_beats(full, unstepped, noise_floor_mmhg)
+        weak, counted_s = _weak_beats(full, unstepped, noise_floor_mmhg), None
         if unstepped.steps:
+            counted_s = np.diff(np.union1d(full, weak[~unstepped.blanked[weak]])).mean() / GRID_HZ
             weak = weak[~maximum_filter1d(unstepped.blanked, _STEP_REACH)[weak]]
-        plain = cls(_intervals_s(oscillogram, full, spoiled), usual_s, blur_s)
+        plain = cls(_intervals_s(oscillogram, full, spoiled), usual_s, blur_s, counted_s)
         if len(weak) < (1 if plain.irregular else max(2, _PATTERN_SHARE * len(full))):
             return plain
         intervals_s = _intervals_s(oscillogram, np.union1d(full, weak), spoiled)
-        return cls(intervals_s, median(intervals_s.tolist()), blur_s)
+        return cls(intervals_s, median(intervals_s.tolist()), blur_s, counted_s)
 
     @property
     def changes(self) -> Floats:
@@ -80,7 +83,8 @@ class PulseTiming:
     @property
     def rate_bpm(self) -> float:
         """The usual interval shrugs off a missed beat, but only the mean suits an uneven pulse."""
-        return 60 / (float(self.intervals_s.mean()) if self.irregular else self.usual_s)
+        mean_s = float(self.counted_s or self.intervals_s.mean())
+        return 60 / (mean_s if self.irregular else self.usual_s)
 
 
 def _blur_s(oscillogram: Oscillogram) -> float:

@@ -16,7 +16,7 @@ _SHORTEST_PERIOD = samples(60 / 220)
 _TREND = samples(2.0)  # the slowest heart's period
 _FAINTEST_EDGE_MMHG = 0.02
 _NOISE_LAG = samples(0.06)  # the low-pass has forgotten by then, and a pulse has hardly bent
-_BEND_PER_SD = 1.6  # the median bend of white noise after the low-pass
+_BEND_PER_SD = 1.45  # the least of three median bends of white noise after the low-pass
 
 _MIN_STEP_MMHG = 3.0  # half of the least that the controller aims for
 _STEEPER = 1.1  # a peaked pulse falls as steeply as it rises
@@ -60,9 +60,10 @@ class Unstepped:
 
     @cached_property
     def noise_mmhg(self) -> float:
-        """The SD of the rig's own noise. Pulses bend the signal sharply too, but seldom."""
-        bends = np.sort(np.abs(np.diff(self.mmhg[::_NOISE_LAG], 2)))
-        return float(bends[len(bends) // 2]) / _BEND_PER_SD
+        """The SD of the rig's own noise, from the third of the sweep that the pulses bend least."""
+        bends = np.abs(np.diff(self.mmhg[::_NOISE_LAG], 2))
+        thirds = np.sort(bends[: len(bends) // 3 * 3].reshape(3, -1))
+        return float(thirds[:, thirds.shape[1] // 2].min()) / _BEND_PER_SD
 
 
 def unstep(sweep: Sweep) -> Unstepped:

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import cuffware
+from cuffware import Patient
+from firmware.mode import Mode
 from sim.population import PRESETS
 from tests.hal.ticking import PI_BOARDS
 
@@ -67,3 +69,44 @@ def test_every_preset_is_read_with_the_flags_that_it_deserves(name):
     result = cuffware.measure(patient=name, mode="deflation", seed=1)
     assert (result.sbp, result.dbp) == pytest.approx((result.truth.sbp, result.truth.dbp), abs=8)
     assert result.flags == flags.get(name, ())
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("mode", Mode)
+def test_older_people_are_read_and_not_doubted(mode):
+    results = trial(60 * ["older"], mode=mode, rig="random")
+    assert_within(results, 4, 6)  # the mean of so few is good to about 1
+    assert np.mean([set(each.doubt_codes) <= {"irregular-pulse"} for each in results]) >= 0.92
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("mode", Mode)
+def test_real_arterial_traces_are_read(people, mode):
+    traces = sorted(set(people.glob("arterial/*.csv")) - {people / "arterial/manifest.csv"})
+    assert_within(trial(traces, mode=mode), 4, 8)
+
+
+@pytest.mark.parametrize("mode", Mode)
+def test_the_widest_pulse_pressures_are_read_and_trusted(mode):
+    result = cuffware.measure(
+        patient=Patient.random(117, sbp_mmhg=190, dbp_mmhg=60), mode=mode, seed=117
+    )
+    assert (result.sbp, result.dbp) == pytest.approx((190, 60), abs=15)
+    assert result.trusted
+
+
+def test_the_usual_patient_is_read_without_a_bias():
+    assert_within(trial(8 * ["normal"]), 3, 4)
+
+
+def test_a_high_fibrillating_pressure_is_followed_to_its_top():
+    result = cuffware.measure(patient=Patient(210, 112, 135, "fibrillation"), seed=2)
+    assert (result.sbp, result.dbp) == pytest.approx((210, 112), abs=15)
+    assert result.doubt_codes == ("irregular-pulse",)
+
+
+@pytest.mark.parametrize(("mode", "seed"), [("inflation", 2), ("deflation", 13)])
+def test_tapping_is_named_as_motion(mode, seed):
+    result = cuffware.measure(mode=mode, fault="tapping", seed=seed)
+    assert (result.reason_code, result.flags) == ("motion", ("motion",))
+    assert "keep still" in result.reason

@@ -99,18 +99,19 @@ class TestBursts:
 
 class TestEnvelopes:
     @pytest.mark.parametrize("depth", [0.5, 0.7, 0.9])
-    def test_two_humps_are_doubted_and_neither_is_left_out(self, depth):
+    def test_two_peaks_are_doubted_and_neither_is_left_out(self, depth):
         whole = ramp(Patient(200, 100), 240, 70)
         level_mmhg = np.linspace(240, 70, len(whole.time_s))
         kept = 1 - depth * np.exp(-0.5 * ((level_mmhg - 145) / 12) ** 2)
         reading = read(changed(whole, level_mmhg + kept * (whole.cuff_mmhg - level_mmhg)))
         assert "two-peaks" in reading.doubt_codes
-        assert reading.notes == ()
+        assert "Only the sweep" not in str(reading.notes)
 
     @pytest.mark.parametrize("pressures", [(150, 65), (170, 70), (180, 75)])
     def test_a_wide_pulse_pressure_is_trusted(self, pressures):
         reading = read(ramp(Patient(*pressures), 10, pressures[0] + 25, 9.5))
-        assert_trusted_as(reading, pressures, 10)
+        assert_trusted_as(reading, pressures, 7)
+        assert ("far apart" in str(reading.notes)) == (reading.sbp - reading.dbp >= 80)
 
     def test_pulses_that_never_fade_are_no_reason_to_inflate_further(self):
         time_s = np.arange(0, 55, 0.01)

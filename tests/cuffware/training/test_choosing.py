@@ -23,7 +23,7 @@ BAD_MODELS = {
     "empty": b"",
     "not valid JSON": b"\x80\x04\x95pickle",
     "(not valid JSON)": b"[" * 100_000,
-    "format": spoiled("format", value=2),
+    "format": spoiled("format", value=3),
     "must be below 1": spoiled("inflation", "ratios", "systolic", value=1.5),
     "biases.0": spoiled("deflation", "network", "layers", 0, "biases", 0, value=float("nan")),
     "input_sds.0": spoiled("deflation", "network", "input_sds", 0, value=0),

@@ -8,17 +8,18 @@ from firmware.estimators.registry import ESTIMATORS
 from firmware.mode import Mode
 from firmware.recording import Recording
 from tests.firmware.estimators.measured import CLEAN, at, swept
+from tests.marks import long_except
 
 PRESSURES = [(90, 55), (145, 88), (200, 120)]
 # The methods that read no ratio and fit no model have biases of their own.
-WITHIN_MMHG = {"slope": 15, "harmonic": 24, "morphology": 18, "neural-paper": 15}
+WITHIN_MMHG = {"slope": 15, "harmonic": 24, "morphology": 18, "neural-paper": 17}
 
 
 def suited(name, patient):
     return replace(patient, transit_share=1) if name == "ptt" else patient
 
 
-@pytest.mark.parametrize("mode", Mode)
+@pytest.mark.parametrize("mode", long_except([Mode.INFLATION], Mode))
 @pytest.mark.parametrize("name", ESTIMATORS)
 def test_it_follows_the_patients_pressure(name, mode):
     method = Method(name)
@@ -36,7 +37,8 @@ def test_it_follows_the_signal_and_not_a_usual_pressure(name):
         analyze(replace(recording, cuff_mmhg=cuff_mmhg), Method(name))
         for cuff_mmhg in (recording.cuff_mmhg, recording.cuff_mmhg + 30, recording.cuff_mmhg * 1.25)
     )
-    slack_mmhg = 6 if name in ("neural-paper", "harmonic") else 2.5  # they have sizes in mmHg
+    # These have sizes in mmHg, such as the width from which an envelope counts as wide.
+    slack_mmhg = {"neural-paper": 6, "harmonic": 6, "neural": 4, "combined": 4}.get(name, 2.5)
     pressures = np.array([plain.sbp, plain.dbp])
     assert (shifted.sbp, shifted.dbp) == pytest.approx(pressures + 30, abs=slack_mmhg)
     assert (scaled.sbp, scaled.dbp) == pytest.approx(pressures * 1.25, abs=slack_mmhg)

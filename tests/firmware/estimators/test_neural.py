@@ -11,6 +11,7 @@ from sim.population import random_patient
 from tests.firmware.estimators.measured import oscillogram, swept
 
 
+@pytest.mark.long
 def test_on_arteries_it_never_saw_it_scatters_less_than_maa():
     errors_mmhg = {"combined": [], "neural": [], "maa": []}
     for seed in range(24):

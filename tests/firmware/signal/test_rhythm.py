@@ -35,6 +35,7 @@ def test_a_poor_signal_is_not_taken_for_an_irregular_pulse(spoil):
     assert analyze(spoil(ramp(replace(Patient(), heart_rate_bpm=110), 170, 50)), MAA).flags == ()
 
 
+@pytest.mark.long
 def test_real_rhythms(recordings):
     with (recordings / "rhythms.csv").open() as table:
         rows = [row for row in csv.DictReader(table) if row["rhythm"] != "sinus-with-ectopics"]
