@@ -11,6 +11,7 @@ NAMES = (
     "envelopes",
     "people",
     "references",
+    "correction",
     "same-arm",
     "rhythms",
     "trust",

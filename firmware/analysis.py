@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from firmware import ratio2, trust
+from firmware.correction import corrected
 from firmware.doubts import Reason
 from firmware.estimators import maa, morphology, registry
 from firmware.estimators.compliance import compliance
@@ -82,10 +83,11 @@ def analyze(recording: Recording, method: Method) -> Reading:
 
 def analyze_all(recording: Recording, method: Method) -> list[Reading]:
     """One for each time that the cuff was inflated, in order, with its part of the recording."""
-    return [
+    readings = (
         replace(_read_measurement(replace(part, metadata={}), signal, method), recording=part)
         for part, signal in measurements(recording)
-    ]
+    )
+    return [corrected(each, method.model) for each in readings]
 
 
 def read(oscillogram: Oscillogram, method: Method, rhythm: PulseTiming | None = None) -> Reading:

@@ -11,6 +11,7 @@ from firmware.advice import Advice, on_fault, on_no_reading, on_numbers
 from firmware.doubts import released_doubt_codes
 from firmware.estimators.compliance import Compliance
 from firmware.estimators.estimate import Estimate
+from firmware.estimators.model import Correction
 from firmware.estimators.morphology import Shape
 from firmware.mode import Mode
 from firmware.ratio2 import Ratio2
@@ -61,6 +62,8 @@ class Reading:
     """From the estimators `morphology` and `all`."""
     compliance: Compliance | None = None
     """From the estimator `all`."""
+    correction: Correction | None = None
+    """What was added to the pressures for this rig's offset, if its model has that."""
     recording: Recording | None = field(default=None, compare=False, repr=False)
     oscillogram: Oscillogram | None = field(default=None, compare=False, repr=False)
     """The stages behind the numbers: sweep, beats and envelope."""
@@ -101,6 +104,7 @@ class Reading:
         verdict = "trusted" if self.trusted else "not trusted"
         pulse = f", pulse {self.heart_rate:.0f}" if self.heart_rate else ""
         numbers = f"{_pressures(self)}{pulse}, {verdict}"
+        numbers += ", corrected" * (self.correction is not None)
         return [numbers, f"by {self.estimator} on {self.mode}", *origin]
 
     def _origin(self) -> list[str]:

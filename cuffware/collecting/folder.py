@@ -6,6 +6,7 @@ FOLDER/s01/t1.csv           our readings, with those that failed or are not scor
 """
 
 import time
+import unicodedata
 from itertools import count
 from pathlib import Path
 
@@ -138,10 +139,13 @@ def _cells(person: Person, bracket: Bracket) -> dict[str, str]:
 
 def _read_sitting(file: Path) -> Sitting:
     try:
-        return Sitting.model_validate_json(decode(read_bytes(file)))
+        sitting = Sitting.model_validate_json(decode(read_bytes(file)))
+        if sitting.person.subject != unicodedata.normalize("NFKC", file.parent.name):
+            raise InputError("its subject is not its folder's name")
     except (InputError, ValidationError) as error:
         cause = describe(error) if isinstance(error, ValidationError) else str(error).rstrip(".")
         raise InputError(
             f"{file} is not a sitting that this version reads ({cause}). Correct it, or move it "
             "away: the manifest does not need it."
         ) from None
+    return sitting

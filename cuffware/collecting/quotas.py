@@ -40,14 +40,14 @@ class Quota:
 def quotas(entries: Sequence[ManifestEntry], cuff_cm: tuple[float, float]) -> Iterator[Quota]:
     """`cuff_cm` is the range of arms that is printed on the cuff."""
     people = list({each.pair.subject: each.row for each in entries}.values())
-    ages = [_number(row, "age") for row in people]
+    ages = [number_in(row, "age") for row in people]
     grown = sum(age is not None and age > _OLDER_THAN for age in ages)
     yield Quota(f"People over {_OLDER_THAN}", grown, ISO_SUBJECTS, "")
     yield Quota("Pairs", len(entries), ISO_PAIRS, "")
     for what, letter in (("Women", "f"), ("Men", "m")):
         yield _share(what, [row.text("sex").lower()[:1] == letter for row in people], 30)
 
-    arms_cm = [_number(row, "arm_cm") or 0 for row in people]
+    arms_cm = [number_in(row, "arm_cm") or 0 for row in people]
     least_cm, most_cm = cuff_cm
     for parts, percent in _ARMS:
         part_cm = (most_cm - least_cm) / parts
@@ -68,7 +68,8 @@ def _share(what: str, inside: list[bool], percent: int) -> Quota:
     return Quota(what, 100 * sum(inside) / max(len(inside), 1), percent)
 
 
-def _number(row: Row, name: str) -> float | None:
-    with suppress(InputError):  # One that was spoilt by hand fills no quota.
-        return row.number(name)
+def number_in(row: Row, name: str) -> float | None:
+    """A person's age or arm. A cell that holds anything else fills no quota, and is not shared."""
+    with suppress(InputError):
+        return Row(row.line, {name: row.text(name).removesuffix("cm").strip()}).number(name)
     return None

@@ -12,6 +12,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from cuffware.collecting.quotas import number_in
 from cuffware.collecting.sitting import Sex, parse_reference
 from cuffware.errors import InputError
 from cuffware.files import Row, text
@@ -146,9 +147,8 @@ def _filled(rows: Sequence[Mapping[str, str]]) -> list[str]:
 def _particulars(row: Row) -> Iterator[tuple[str, str]]:
     """Each is read and written again, so that no remark in its cell goes along."""
     for name, most in (("age", _OLDEST), ("arm_cm", 99)):
-        with suppress(InputError):
-            if number := row.number(name):
-                yield name, f"{min(number, most):g}"
+        if number := number_in(row, name):
+            yield name, f"{min(number, most):g}"
     for sex in Sex:
         if row.text("sex").lower() in (sex.value, sex.name.lower()):
             yield "sex", sex.value

@@ -50,6 +50,7 @@ class Entry:
     estimator: str | None
     board: str
     versions: dict[str, str]
+    """What its digits depend on: the software, and any `correction` for the rig's offset."""
     note: str
     source: Source = Source.CUFF
     """Another monitor's reading has no `map`, and may have no `heart_rate`."""
@@ -97,6 +98,7 @@ class Entry:
             cautions.append("not trusted")
         marks = self.doubt_codes if self.only_irregular else self.flags
         cautions += [mark.replace("-", " ") for mark in marks]
+        cautions += ["corrected"] * ("correction" in self.versions)
         if not self.dated:
             cautions.append("clock not set" if self.clock_unset else "dated in the future")
         return cautions if self.source == Source.CUFF else [*cautions, _SOURCE_MARKS[self.source]]

@@ -28,11 +28,12 @@ def measured(measurement: Measurement, uuid: str, user: str | None, when: dateti
 
 
 def of_reading(reading: Reading, user: str | None, when: datetime | None, **rest: Any) -> Entry:
+    correction = {"correction": str(reading.correction)} if reading.correction else {}
     return Entry(
         id=0,
         user=parse_user(user),
         taken_at=with_offset(when or datetime.now()),
-        versions=dict(_versions()),
+        versions=_versions() | correction,
         doubt_codes=doubt_codes(reading),
         **{name: getattr(reading, name) for name in _COPIED},
         **rest,

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
 
-from cuffware.errors import InputError
+from cuffware.errors import InputError, described
 from cuffware.files.disk import PathLike, read_bytes
 from cuffware.files.formats import parsing
 from cuffware.files.limits import MAX_FILE_BYTES, check_size
@@ -80,7 +80,7 @@ def _opened(path: PathLike) -> Iterator[tuple[zipfile.ZipFile, PurePosixPath]]:
         root = _root(archive) or PurePosixPath()
         if (found := json.loads(decode(_member(archive, root / INDEX)))["format"]) != _FORMAT:
             raise InputError(
-                f"The zip is in format {str(found)[:20]}, and this cuffware reads format "
+                f"The zip is in format {described(found)}, and this cuffware reads format "
                 f"{_FORMAT}. Upgrade cuffware."
             )
         yield archive, root

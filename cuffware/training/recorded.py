@@ -10,11 +10,12 @@ from cuffware.errors import InputError, checks_types
 from cuffware.files import check_writable
 from cuffware.files.model_file import MODEL_SUFFIXES, write_model
 from cuffware.studies.pairs import Pair
-from cuffware.studies.statistics import Agreement, agreement
+from cuffware.studies.statistics import Agreement, agreement, counted
 from cuffware.studies.tables import ManifestEntry, Skipped, read_manifest
+from cuffware.training.offsets import FEWEST_PAIRS, corrected_by_the_others, correction_for
 from cuffware.training.tuning import Example, subject_weights, tuned
 from firmware.analysis import Method, analyze, read
-from firmware.estimators.model import Fit, Model, Ratios, shipped_model
+from firmware.estimators.model import Correction, Fit, Model, Ratios, shipped_model
 from firmware.estimators.registry import DEFAULT_ESTIMATOR
 from firmware.mode import Mode
 
@@ -45,6 +46,8 @@ class Phase:
     before: Mapping[str, Agreements] = field(default_factory=dict)
     after: Mapping[str, Agreements] = field(default_factory=dict)
     """Each subject read by a fit that had not seen them. Empty if there was too little data."""
+    correction: Correction | None = None
+    """All that was fitted, if there were too few subjects for more."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,6 +68,8 @@ class Training:
 def train(manifest: str | Path, output: str | Path) -> Training:
     """Fit MAA's ratios and the networks to a manifest's recordings, and write the model.
 
+    With too few subjects for that, it fits only an offset for SBP and one for DBP.
+
     A bad row or recording is skipped. A bad table, or too little data, raises InputError.
 
     Examples:
@@ -82,12 +87,12 @@ def train(manifest: str | Path, output: str | Path) -> Training:
         _train_phase(phase, [each for each in examples if each.oscillogram.sweep.rising == rising])
         for phase, rising in ((Mode.INFLATION, True), (Mode.DEFLATION, False))
     )
-    if not (up.after or down.after):
+    if not any(each.after or each.correction for each in (up, down)):
         raise InputError(
             f"Too little data in {str(manifest)!r}: {up.recordings} usable inflations and "
-            f"{down.recordings} deflations, of {up.subjects} and {down.subjects} subjects. Fitting "
-            f"needs {FEWEST_RECORDINGS} of one kind from {FEWEST_SUBJECTS} subjects, named in a "
-            "subject column. Record more people."
+            f"{down.recordings} deflations, of {up.subjects} and {down.subjects} subjects. An "
+            f"offset needs {FEWEST_PAIRS} of one kind, and a full fit {FEWEST_RECORDINGS} from "
+            f"{FEWEST_SUBJECTS} subjects. Record more people, with 'cuffware collect'."
         )
     origin = (
         f"the shipped model, tuned on {sum(e.recordings for e in (up, down) if e.fitted)} sweeps"
@@ -112,7 +117,7 @@ def _train_phase(phase: Mode, examples: Sequence[Example]) -> tuple[Phase, Fit]:
     subjects = sorted({each.pair.subject for each in examples})
     untried = Phase(phase, len(examples), len(subjects), fitted=False, ratios=shipped.ratios)
     if len(subjects) < FEWEST_SUBJECTS or len(examples) < FEWEST_RECORDINGS:
-        return untried, shipped
+        return _offset_only(untried, examples, shipped)
 
     unseen_by: dict[str, Fit] = {}
     for fold in range(min(len(subjects), _MOST_FOLDS)):
@@ -132,6 +137,17 @@ def _train_phase(phase: Mode, examples: Sequence[Example]) -> tuple[Phase, Fit]:
     fit = tuned(shipped, examples) if fitted else shipped
     tried = replace(untried, before=_errors(before), after=_errors(after))
     return replace(tried, fitted=fitted, ratios=fit.ratios), fit
+
+
+def _offset_only(untried: Phase, examples: Sequence[Example], shipped: Fit) -> tuple[Phase, Fit]:
+    pairs = [_pair(each, DEFAULT_ESTIMATOR, shipped) for each in examples]
+    if len(counted(pairs, "sbp")) < FEWEST_PAIRS:
+        return untried, shipped
+    phase = replace(untried, fitted=True, correction=correction_for(pairs))
+    if unseen := corrected_by_the_others(pairs):
+        before, after = (_errors({DEFAULT_ESTIMATOR: each}) for each in (pairs, unseen))
+        phase = replace(phase, before=before, after=after)
+    return phase, shipped.model_copy(update={"correction": phase.correction})
 
 
 def _pair(example: Example, estimator: str, fit: Fit) -> Pair:

@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from firmware.recording import Floats
 
 SHIPPED_FILE = "shipped-model.json"
+MOST_CORRECTION_MMHG = 25.0  # twice the worst open rig's offset. More is a fault, to be mended
 
 Layer = tuple[Floats, Floats]
 """Weights, with a row for each input, and biases."""
@@ -93,6 +94,16 @@ class Ratios(Stored):
     diastolic: _Share
 
 
+class Correction(Stored):
+    """What is added to the default estimator's pressures, in mmHg, to undo a rig's offset."""
+
+    sbp: Annotated[float, Field(ge=-MOST_CORRECTION_MMHG, le=MOST_CORRECTION_MMHG)]
+    dbp: Annotated[float, Field(ge=-MOST_CORRECTION_MMHG, le=MOST_CORRECTION_MMHG)]
+
+    def __str__(self) -> str:
+        return f"{self.sbp:+z.1f}/{self.dbp:+z.1f}"
+
+
 class Fit(Stored):
     """For sweeps that go one way."""
 
@@ -103,6 +114,8 @@ class Fit(Stored):
     """Format 1 has none, and reads every envelope as if it had the usual width."""
     pace_s: Annotated[float, Field(ge=0, le=1)] = 0.0
     """What the default adds, in mmHg, for each mmHg/s that a sweep is faster than usual."""
+    correction: Correction | None = None
+    """From a few people, in place of a fit."""
 
     @model_validator(mode="after")
     def _networks_take_our_inputs(self) -> Self:

@@ -49,6 +49,7 @@ def collect(
     person, fits_cm = parse_person(subject, age, sex, arm_cm), _parse_range(cuff_cm)
     request = start_request(mode, seed=seed, user=_DIARY_USER)
     scene = Scene(simulate, patient, heart_rate, seed, fault or (), speed, rig)
+    reads_with = model or load_board(board).model
     with open_device(board, scene, port, model) as device:
         study, cuff = StudyFolder(folder), device.identity()
         sitting = study.sitting_of(person, cuff.board, simulated=cuff.simulated)
@@ -57,7 +58,7 @@ def collect(
         if not fits_cm[0] <= arm_cm <= fits_cm[1]:
             warn(f"A cuff for {cuff_cm} cm misreads an arm of {arm_cm:g}. Check it, and --cuff-cm.")
         try:
-            Guide(study, sitting, device, request).run()
+            Guide(study, sitting, device, request, reads_with).run()
         except UnfinishedError as error:
             warn(str(error))
             raise typer.Exit(1) from None
@@ -65,7 +66,7 @@ def collect(
             if sitting.saved_s and not sitting.complete:
                 say("")
                 say(f"Everything so far is in {folder}. The same command goes on from here.")
-    say_verdict(study, model or load_board(board).model, fits_cm)
+    say_verdict(study, reads_with, fits_cm)
     if port:
         say("The recordings were read here, without any model that only the cuff itself has.")
 

@@ -6,7 +6,9 @@ import sys
 import time
 from contextlib import AbstractContextManager
 from dataclasses import replace
+from pathlib import Path
 
+import cuffware
 from cuffware.cli.terminal.live import live_display
 from cuffware.cli.terminal.text import say, warn
 from cuffware.collecting.folder import StudyFolder
@@ -22,7 +24,7 @@ from firmware.control.cycle import Frame
 from firmware.doubts import Doubt
 from firmware.endings import Cause, StopReason
 from firmware.link.messages import Start
-from firmware.reading import Status, advise
+from firmware.reading import Reading, Status, advise
 from hal.text import decode
 
 _TRIES = 3  # at one reading, before an arm is spared any more
@@ -38,11 +40,16 @@ class UnfinishedError(Exception):
 
 class Guide:
     def __init__(
-        self, folder: StudyFolder, sitting: Sitting, device: Device, request: Start
+        self,
+        folder: StudyFolder,
+        sitting: Sitting,
+        device: Device,
+        request: Start,
+        model: Path | None,
     ) -> None:
         self._folder, self._sitting = folder, sitting
-        self._device, self._request = device, request
-        self._hidden: Measurement | None = None
+        self._device, self._request, self._model = device, request, model
+        self._hidden: Reading | None = None
 
     def run(self) -> None:
         sitting, subject = self._sitting, self._sitting.person.subject
@@ -170,15 +177,17 @@ class Guide:
         return taken
 
     def _reveal(self) -> None:
-        if not (taken := self._hidden):
+        if not (stretch := self._sitting.stretch).files:
             return
-        self._hidden, stretch = None, self._sitting.stretch
+        taken, self._hidden = self._hidden, None
+        if taken is None:  # It is from before an interruption.
+            taken = cuffware.analyze(self._folder.path / stretch.files[-1], model=self._model)
         number = len(stretch.files) - 1
         against = f"against {stretch.brackets[-1].reference}" if number else "which is not scored"
         say(f"T{number} was {headline(taken)} ({verdict(taken)}), {against}.")
         for sentence in advise(taken).warnings:
             warn(sentence)
-        if taken.truth:
+        if isinstance(taken, Measurement) and taken.truth:
             say(f"Simulated, with seed {taken.seed}. The truth is {truth_in_words(taken.truth)}.")
 
     def _rest(self, meanwhile: str) -> None:

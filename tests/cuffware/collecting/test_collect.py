@@ -90,7 +90,8 @@ def test_an_arm_is_not_squeezed_again_and_again(cuff, collect, study, taken, sta
 def test_it_goes_on_where_it_ended_and_after_a_long_break_from_a_new_reference(
     cuff, collect, study
 ):
-    assert collect(STEADY[:2])[0] == 1
+    assert collect(STEADY[:1])[0] == 1
+    assert "T0 was" in collect(STEADY[1:2])[1]
     assert (collect(STEADY[2:3])[0], references(study)) == (1, PAIRED[:1])
     sitting = study / "s1/sitting.json"
     sitting.write_text(json.dumps(json.loads(sitting.read_text()) | {"saved_s": 1}))

@@ -85,9 +85,15 @@ def test_references_that_only_scatter_change_nothing(folder, tmp_path, capsys):
     assert read_model(tmp_path / "m.json").inflation == shipped_model().inflation
 
 
-@pytest.mark.parametrize(("recordings", "subjects"), [(12, 4), (9, 6)])
-def test_with_too_little_data_it_says_so(folder, tmp_path, recordings, subjects):
+@pytest.mark.parametrize(("recordings", "subjects"), [(12, 4), (9, 6), (3, 1)])
+def test_with_too_few_for_a_full_fit_it_fits_an_offset(folder, tmp_path, recordings, subjects):
     path = manifest(folder, (PRESSURES * 2)[:recordings], subjects)
+    inflation, _ = cuffware.train(path, tmp_path / "m.json").phases
+    assert (bool(inflation.correction), bool(inflation.after)) == (True, subjects > 1)
+
+
+def test_with_too_little_data_it_says_so(folder, tmp_path):
+    path = manifest(folder, PRESSURES[:2])
     with pytest.raises(cuffware.InputError, match="Too little data"):
         cuffware.train(path, tmp_path / "m.json")
     assert not (tmp_path / "m.json").exists()
