@@ -9,7 +9,7 @@ import numpy as np
 
 from firmware import ratio2, trust
 from firmware.correction import corrected
-from firmware.doubts import Reason
+from firmware.doubts import Doubt, Reason
 from firmware.estimators import maa, morphology, registry
 from firmware.estimators.compliance import compliance
 from firmware.estimators.estimate import Estimate, Refusal
@@ -28,6 +28,7 @@ from firmware.signal.steps import unstep
 from firmware.signal.sweep import SHORTEST_SWEEP_S, Sweep, measurements, sweeps_in
 
 _FILL_MMHG_PER_S = 11.5  # between the controller's usual inflation and its fill
+_ODD_SHAPES = {Doubt.TWO_PEAKS, Doubt.FLAT_ENVELOPE, Doubt.METHODS_DISAGREE}
 _UNREAD = Reading(status=Status.NO_READING)
 
 
@@ -136,6 +137,9 @@ def _read_measurement(raw: Recording, signal: Conditioned, method: Method) -> Re
     refused: dict[int, Reading] = {}
     for sweep in reversed(_sweeps(signal, ceiling)):
         reading = _read_sweep(sweep, raw, method)
+        odd = _ODD_SHAPES.intersection(reading.doubt_codes)
+        if odd and reading.oscillogram and quality.outlasts_the_artery(reading.oscillogram):
+            return _tapped(reading)
         if reading.status is Status.OK and not (ceiling and _needs_more_pressure(reading, method)):
             return reading
         refused[int(np.count_nonzero(sweep.cuff_mmhg > MIN_CUFF_MMHG))] = reading
@@ -147,7 +151,7 @@ def _read_measurement(raw: Recording, signal: Conditioned, method: Method) -> Re
         return _refused(causes.clipped_sensor(ceiling), oscillogram=reading.oscillogram)
     if too_low and reading.oscillogram:
         if quality.is_tapping(reading.oscillogram):
-            return _refused(quality.TAPPING, oscillogram=reading.oscillogram, flags=(Flag.MOTION,))
+            return _tapped(reading)
         cause = causes.why_higher_cannot_help(reading.oscillogram, raw)
         return _refused(cause, reading) if cause else reading
     return reading
@@ -222,6 +226,10 @@ def _pulseless(sweep: Sweep, oscillogram: Oscillogram | None, sampling: Sampling
     fault = causes.rigs_fault(unstepped, sampling, blurred=True)
     flags = (Flag.MOTION,) if not fault and causes.agitated(unstepped) else ()
     return _refused(fault or NO_PULSE, flags=flags, oscillogram=oscillogram)
+
+
+def _tapped(reading: Reading) -> Reading:
+    return _refused(quality.TAPPING, oscillogram=reading.oscillogram, flags=(Flag.MOTION,))
 
 
 def _refused(refusal: Refusal, reading: Reading = _UNREAD, **known: Any) -> Reading:

@@ -53,6 +53,7 @@ _GROWN_FROM, _JUST_GROWN_FROM = (
     0.65,
 )  # 30 real inflations began at 0.07 to 0.43
 _QUIET_MMHG, _QUIET_SHARE = 50.0, 0.3  # so low, no artery that outlasts a sweep pulses so much
+_OUTLASTING_MMHG, _OUTLASTING_SHARE = 60.0, 0.54  # past the peak; no real envelope is so high
 _REGROWTH = 0.12  # of the height; more than breathing, less than taps that beat against a pulse
 _TOP_MMHG, _LEVEL_SHARE, _NARROWED_TO = 55.0, 0.83, 0.87
 
@@ -116,6 +117,13 @@ def is_tapping(oscillogram: Oscillogram) -> bool:
     lowest_mmhg = envelope.cuff_mmhg[0]
     restless = lowest_mmhg < _QUIET_MMHG and envelope.share_at(lowest_mmhg) > _QUIET_SHARE
     return bool(restless and not is_arterial(oscillogram))
+
+
+def outlasts_the_artery(oscillogram: Oscillogram) -> bool:
+    envelope = oscillogram.envelope
+    top_mmhg = envelope.cuff_mmhg[-1]
+    far = top_mmhg > envelope.peak_cuff_mmhg + _OUTLASTING_MMHG
+    return bool(far and envelope.share_at(top_mmhg) > _OUTLASTING_SHARE)
 
 
 def _narrows(oscillogram: Oscillogram) -> bool:

@@ -105,7 +105,7 @@ def test_a_high_fibrillating_pressure_is_followed_to_its_top():
     assert result.doubt_codes == ("irregular-pulse",)
 
 
-@pytest.mark.parametrize(("mode", "seed"), [("inflation", 2), ("deflation", 13)])
+@pytest.mark.parametrize(("mode", "seed"), [("inflation", 1), ("inflation", 2), ("deflation", 13)])
 def test_tapping_is_named_as_motion(mode, seed):
     result = cuffware.measure(mode=mode, fault="tapping", seed=seed)
     assert (result.reason_code, result.flags) == ("motion", ("motion",))
