@@ -12,6 +12,7 @@ from statistics import fmean, linear_regression, pstdev
 from firmware.control.cycle import Cycle, Plan
 from firmware.control.scripts import Sample, Script, falls, keep, pump_to
 from firmware.demand import HOLD, VENT, VENT_BY_CUT_OFF, Demand
+from firmware.endings import TRAPS_AIR
 from firmware.safety.trip import Trip
 from hal.limits import DEFLATED_MMHG, MAX_EXHAUST_S
 
@@ -51,7 +52,7 @@ class ServiceResult:
         values, timing = dict(cycle.service_values), cycle.timing
         if service is Service.OVER_PRESSURE and cycle.trip is Trip.OVER_PRESSURE:
             cuff_mmhg = cycle.recording.cuff_mmhg
-            if cuff_mmhg[-1] <= DEFLATED_MMHG:
+            if cuff_mmhg[-1] <= DEFLATED_MMHG and cycle.reason_code not in TRAPS_AIR:
                 values = {"peak_mmhg": cycle.highest_mmhg, "final_mmhg": cuff_mmhg[-1]}
                 return cls(service, _rounded(values), None, None)
         if cycle.cut_short:

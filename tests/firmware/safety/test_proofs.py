@@ -154,6 +154,15 @@ class TestTrappedAir:
         )  # fmt: skip
         assert (reading.reason_code, TAKE_IT_OFF in reading.reason) == ("hose-blocked", True)
 
+    def test_a_service_mode_does_not_pass_with_air_left_behind_a_block(self):
+        with monitoring("pi-two-hose", None) as (monitor, world):
+
+            def block(frame):
+                if frame.state is State.FAULT and not world.faults:
+                    world.schedule([Injection(0, Fault.HOSE_BLOCKED)])
+
+            assert monitor.service("over-pressure", watch=block).reason_code == "hose-blocked"
+
     def test_with_two_hoses_a_stuck_main_sensor_is_not_taken_for_trapped_air(self):
         with looping("pi-two-hose", fault=Fault.SENSOR_WIRE_OPEN, at_s=6) as (loop, _):
             assert (run(loop).reason_code, loop.interlock.latched) == ("sensor-wrong", None)
