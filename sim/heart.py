@@ -92,7 +92,7 @@ class Heart:
     def _next_beat(self) -> None:
         interval_s, mmhg = next(self._beats)
         self._start_s, self._end_s = self._end_s, self._end_s + interval_s
-        self._beat_mmhg: list[float] = mmhg.tolist()
+        self._beat_mmhg = mmhg.data.cast("B").cast("d")  # which gives plain floats
 
     def _traced(self, trace: ArterialTrace) -> Iterator[tuple[float, Floats]]:
         """Each beat's interval and pressures, from a place in the trace that the seed chooses."""

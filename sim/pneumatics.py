@@ -10,9 +10,8 @@ from dataclasses import dataclass
 
 from sim.valve import Plunger, ValveCurve
 
-# A cuff is slack when empty and stiffens as it fills. Compliance is a power of pressure.
+# A cuff is slack when empty and stiffens as it fills. Its stiffness goes as a square root.
 _SLACK_MMHG = 20.0
-_STIFFENING = 0.5
 _LOOSE_MMHG = 0.5  # the air that a loose wrap takes up goes in at about this pressure
 
 _LINE_LAG_S = 0.005
@@ -54,7 +53,7 @@ class Plumbing:
 
 
 def compliance_ml_per_mmhg(at_100_mmhg: float, cuff_mmhg: float) -> float:
-    return at_100_mmhg * math.pow((100 + _SLACK_MMHG) / (cuff_mmhg + _SLACK_MMHG), _STIFFENING)
+    return at_100_mmhg * math.sqrt((100 + _SLACK_MMHG) / (cuff_mmhg + _SLACK_MMHG))
 
 
 class Air:
@@ -96,7 +95,8 @@ class Air:
         cuff_mmhg = cuff_mmhg + rise_mmhg - fading_mmhg
         self.cuff_mmhg = cuff_mmhg = cuff_mmhg if cuff_mmhg > 0 else 0.0
         if kink is None:
-            resisted_mmhg = flow_ml_per_s * abs(flow_ml_per_s) / parts.hose_conductance**2
+            root_mmhg = flow_ml_per_s / parts.hose_conductance
+            resisted_mmhg = root_mmhg * abs(root_mmhg)
             following = step_s / (_LINE_LAG_S + step_s)
             self._across_hose_mmhg += (resisted_mmhg - self._across_hose_mmhg) * following
             self.line_mmhg = _positive(cuff_mmhg + self._across_hose_mmhg)

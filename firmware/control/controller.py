@@ -15,7 +15,9 @@ from firmware.control.endpoint import Progress
 from firmware.control.inflation import (
     FILL_MMHG_PER_S,
     PAUSE_S,
+    SILENT_MMHG,
     SLACK_MMHG,
+    USUAL_PERIOD_S,
     Pause,
     RampRegulator,
     ramp_mmhg_per_s,
@@ -47,6 +49,8 @@ class Controller:
         """`throttles` says that the valve can be held part open."""
         self._board = board
         self._throttles = throttles
+        self._min_pump_duty = board.pneumatics.min_pump_duty
+        self._longest_s = board.limits.max_inflated_s - _SPARE_S
         self._ceiling_mmhg = board.limits.max_cuff_mmhg - HEADROOM_MMHG
         self._proved_offset_mmhg = 0.0
         self._cut_off_due_s = -math.inf if board.has_cut_off else math.inf
@@ -146,12 +150,12 @@ class Controller:
         if status.pause:
             paused_for_s = self._now_s - status.started_s - status.pause.time_s
             return HOLD if paused_for_s <= PAUSE_S else Event.SYSTOLIC_PASSED
-        if cycle.regulator.min_duty > self._board.pneumatics.min_pump_duty:  # It cannot ramp.
+        if cycle.regulator.min_duty > self._min_pump_duty:  # It cannot ramp.
             cycle.reads_rising = False
             return Event.POOR_SIGNAL
         if (end := self._sweep_end(rising=True)) is None:
-            closely = status.plan.extra_mmhg > 0
-            return self._pump(ramp_mmhg_per_s(self._cuff_mmhg, cycle.period_s, closely=closely))
+            silent = self._cuff_mmhg < SILENT_MMHG
+            return self._pump(FILL_MMHG_PER_S if silent else cycle.ramp_mmhg_per_s)
         if end is Event.SYSTOLIC_PASSED:
             self._report(pause=Pause(self._now_s - status.started_s, cycle.period_s))
             return HOLD
@@ -229,9 +233,10 @@ class Controller:
         return CycleState(
             status,
             ZeroFinder(now_s),
-            RampRegulator(pneumatics.min_pump_duty, 0.0),
+            RampRegulator(self._min_pump_duty, 0.0),
             Stepper(now_s),
             Descent(now_s),
+            ramp_mmhg_per_s=ramp_mmhg_per_s(USUAL_PERIOD_S, closely=status.plan.extra_mmhg > 0),
             reads_rising=mode is Mode.INFLATION,
             in_steps=mode is Mode.STEP or not (pneumatics.bleed or self._throttles),
         )
@@ -259,6 +264,8 @@ class Controller:
         if progress is None:
             return
         cycle.period_s, cycle.beat_s = progress.period_s, cycle.status.started_s + progress.beat_s
+        closely = cycle.status.plan.extra_mmhg > 0
+        cycle.ramp_mmhg_per_s = ramp_mmhg_per_s(progress.period_s, closely=closely)
         if progress.rising == (cycle.status.state is State.MEASURE_FALLING):
             return  # These are the pulses of the sweep before this one.
         cycle.progress = progress
@@ -304,8 +311,7 @@ class Controller:
         return self._cuff_mmhg >= self._ceiling_mmhg or self._guard_mmhg >= self._ceiling_mmhg
 
     def _time_left_s(self) -> float:
-        ends_s = self._cycle.status.started_s + self._board.limits.max_inflated_s - _SPARE_S
-        return ends_s - self._now_s
+        return self._cycle.status.started_s + self._longest_s - self._now_s
 
     def _elapsed_s(self) -> float:
         return self._now_s - self._cycle.status.since_s

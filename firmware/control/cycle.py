@@ -19,7 +19,7 @@ from firmware.demand import Demand
 from firmware.endings import StopReason
 from firmware.estimators.estimate import Estimate
 from firmware.mode import Mode
-from firmware.recording import Recording
+from firmware.recording import Floats, Recording
 from firmware.safety.diagnosis import Diagnosis
 from firmware.safety.trip import Trip
 
@@ -77,6 +77,7 @@ class CycleState:
     regulator: RampRegulator
     stepper: Stepper
     descent: Descent
+    ramp_mmhg_per_s: float
     reads_rising: bool
     in_steps: bool
     proof: Proof | None = None
@@ -180,6 +181,10 @@ class Recorder:
         self._duty.append(duty)
         if ecg_mv is not None:
             self._ecg_mv.append(ecg_mv)
+
+    def since(self, sample: int) -> tuple[Floats, Floats]:
+        """The times and pressures from this sample on."""
+        return np.array(self._time_s[sample:]), np.array(self._cuff_mmhg[sample:])
 
     def unframed_mmhg(self) -> tuple[float, ...]:
         """The samples added since the last call."""

@@ -16,7 +16,7 @@ _SLOWEST_MMHG_PER_S, _FASTEST_MMHG_PER_S = 6.0, 13.0
 FILL_MMHG_PER_S = 14.0
 USUAL_PERIOD_S = 0.83  # 72 a minute, until the pulse has shown
 SLACK_MMHG = 28.0  # a guess: up to here the pump runs flat out
-_SILENT_MMHG = 45.0  # few diastolic pressures are lower
+SILENT_MMHG = 45.0  # few diastolic pressures are lower, so up to here a ramp is as quick as a fill
 
 # The regulator, tuned on simulated rigs. A quick one would iron out the pulses.
 _RATE_SMOOTHING_S, _GAIN_PER_S = 0.4, 0.6
@@ -41,9 +41,7 @@ class Pause(NamedTuple):
     """The heart's, at that time."""
 
 
-def ramp_mmhg_per_s(cuff_mmhg: float, period_s: float, *, closely: bool) -> float:
-    if cuff_mmhg < _SILENT_MMHG:
-        return FILL_MMHG_PER_S
+def ramp_mmhg_per_s(period_s: float, *, closely: bool) -> float:
     mmhg_per_beat = _CLOSE_MMHG_PER_BEAT if closely else RAMP_MMHG_PER_BEAT
     return min(max(mmhg_per_beat / period_s, _SLOWEST_MMHG_PER_S), _FASTEST_MMHG_PER_S)
 

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from firmware.analysis import Method, read
+from firmware.control.cycle import Recorder
 from firmware.control.endpoint import Progress
 from firmware.estimators.estimate import Estimate
 from firmware.reading import Reading
@@ -15,6 +14,7 @@ from firmware.signal.rhythm import PulseTiming
 from firmware.signal.steps import unstep
 from firmware.signal.sweep import SweepFinder
 
+_FIRST_LOOK_S = 3.8  # the zero, the sweep's settling and three beats take at least this long
 _RETRY_S = 0.15  # a guess: sooner costs processor time, and later lets the cuff go further
 _KNOWN_AFTER_S = 0.46  # the filters' delay and the rest of an upstroke, with a little to spare
 _LONGEST_WAIT_S = 1.0  # after a pause, the next beat may be an early one
@@ -24,14 +24,13 @@ _PROVISIONAL = Method("maa")
 class LiveAnalysis:
     """It looks when a beat is due, and spreads that work over ticks so that none runs long."""
 
-    def __init__(self) -> None:
+    def __init__(self, recorder: Recorder) -> None:
         self.provisional: Reading | None = None
         self._progress: Progress | None = None
         self._chain = SweepFinder()
-        self._times_s: list[float] = []
-        self._cuffs_mmhg: list[float] = []
-        self._latest_beat_s = self._due_s = 0.0
-        self._work: Iterator[bool] = iter(())
+        self._recorder, self._fed = recorder, 0
+        self._latest_beat_s, self._due_s = 0.0, _FIRST_LOOK_S
+        self._work: Iterator[bool] | None = None
 
     @property
     def so_far(self) -> tuple[Estimate | None, float | None, bool | None]:
@@ -44,18 +43,20 @@ class LiveAnalysis:
             reading.ratio2.in_range if reading.ratio2 else None,
         )
 
-    def push(self, time_s: float, cuff_mmhg: float) -> Progress | None:
-        self._times_s.append(time_s)
-        self._cuffs_mmhg.append(cuff_mmhg)
-        if not next(self._work, False) and time_s >= self._due_s:
+    def follow(self, time_s: float) -> Progress | None:
+        """Call it at each tick of a sweep, once the sample is recorded."""
+        if self._work and not next(self._work, False):
+            self._work = None
+        if time_s >= self._due_s and not self._work:
             self._due_s = time_s + _RETRY_S
             self._work = self._digest()
         return self._progress
 
     def _digest(self) -> Iterator[bool]:
         """Each yield ends a tick's share."""
-        self._chain.feed(np.array(self._times_s), np.array(self._cuffs_mmhg))
-        self._times_s, self._cuffs_mmhg = [], []
+        time_s, cuff_mmhg = self._recorder.since(self._fed)
+        self._chain.feed(time_s, cuff_mmhg)
+        self._fed += len(time_s)
         yield True
         sweep = self._chain.current()
         if self._progress and (sweep is None or sweep.rising != self._progress.rising):

@@ -55,8 +55,8 @@ class Loop:
         self._sampler = Sampler(rig)
         self._controller = Controller(rig.board, throttles=self._throttle is not None)
         self._gate = Gate(rig.board.limits)
-        self._live = LiveAnalysis()
         self._recorder = Recorder(0.0)
+        self._live = LiveAnalysis(self._recorder)
         self._waiting: _Waiting | None = None
         self._outputs = VENT
         self._framed_s = 0.0
@@ -77,7 +77,8 @@ class Loop:
     @property
     def oscillogram(self) -> Oscillogram | None:
         """The pulses of the sweep so far, to be drawn."""
-        return self._live.provisional.oscillogram if self._live.provisional else None
+        so_far = None if self._waiting else self._live.provisional
+        return so_far.oscillogram if so_far else None
 
     def rest_left_s(self) -> float:
         """How long until the arm has had a whole rest."""
@@ -90,7 +91,7 @@ class Loop:
         self.stops.allow_start(now_s)
         rest_s = self.rest_left_s() if plan.on_arm and interlock.arm_is_tired else 0.0
         self._waiting = _Waiting(plan, now_s, now_s + max(rest_s, interlock.lockout_left_s(now_s)))
-        self.busy, self._live, self._framed_s = True, LiveAnalysis(), now_s
+        self.busy, self._framed_s = True, now_s
         with self.away():
             interlock.begin()
         self._begin_if_due(self._waiting, self.now_s)
@@ -110,14 +111,14 @@ class Loop:
 
     def tick(self) -> Frame | None:
         """Wait for the next sample and act on it. Gives a frame ten times a second of a cycle."""
-        controller = self._controller
+        controller, stops = self._controller, self.stops
         now_s, sensed_mmhg, guard_sensed_mmhg = self._sampler.next()
-        self.stops.poll(now_s, self.busy, self.cuff_mmhg)
+        stops.poll(now_s, self.busy, self.cuff_mmhg)
         if self._waiting:
             self._begin_if_due(self._waiting, now_s)
         under_way = self.busy and not self._waiting
-        if under_way and self.stops.reason:
-            controller.stop(self.stops.reason)
+        if under_way and stops.reason:
+            controller.stop(stops.reason)
 
         progress = self._observe(now_s, sensed_mmhg) if under_way else None
         demand = controller.step(now_s, sensed_mmhg, guard_sensed_mmhg, progress)
@@ -126,7 +127,8 @@ class Loop:
         guard_mmhg = guard_sensed_mmhg - status.offsets.guard_mmhg
         permitted = self._through_gate(now_s, guard_mmhg, demand, status) if under_way else VENT
         by_cut_off = permitted is VENT_BY_CUT_OFF
-        self._drive(now_s, HOLD if by_cut_off else permitted)
+        if (outputs := HOLD if by_cut_off else permitted) != self._outputs:
+            self._drive(now_s - status.started_s, outputs)
         self._renew_lease(withhold=by_cut_off)
 
         if under_way and not self._gate.armed:
@@ -161,6 +163,7 @@ class Loop:
             self._waiting, self._framed_s = None, now_s
             board = self._rig.board
             self._recorder = Recorder(waited_s=min(waiting.due_s, now_s) - waiting.asked_s)
+            self._live = LiveAnalysis(self._recorder)
             self._gate = Gate(board.limits, guard_hose=board.pneumatics.guard_hose)
             self._sampler.restart()
             self._controller.start(now_s, waiting.plan)
@@ -173,7 +176,7 @@ class Loop:
         if status.plan.virtual_pulses:
             cuff_mmhg += status.plan.virtual_pulses(time_s, cuff_mmhg)
         self._recorder.add(time_s, cuff_mmhg, self._outputs.pump_duty, self._sampler.ecg_mv())
-        return self._live.push(time_s, cuff_mmhg) if status.state in _SWEEPING else None
+        return self._live.follow(time_s) if status.state in _SWEEPING else None
 
     def _through_gate(
         self, now_s: float, guard_mmhg: float, demand: Demand, status: CycleStatus
@@ -197,13 +200,13 @@ class Loop:
             controller.fail(gate.trip, while_pumping=demand.pump_duty > 0)
         return permitted
 
-    def _drive(self, now_s: float, outputs: Demand) -> None:
-        if outputs == (before := self._outputs):
-            return
-        self._recorder.outputs.append((now_s - self._controller.status.started_s, outputs))
+    def _drive(self, time_s: float, outputs: Demand) -> None:
+        before = self._outputs
+        self._recorder.outputs.append((time_s, outputs))
         if outputs.pump_duty != before.pump_duty:
             self._rig.pump.drive(outputs.pump_duty)
-        if (duty := outputs.valve_duty) != before.valve_duty:
+        if outputs.valve_open != before.valve_open or outputs.throttle != before.throttle:
+            duty = outputs.valve_duty
             if self._throttle and 0 < duty < 1:
                 self._throttle(duty)
             else:

@@ -12,14 +12,14 @@ from firmware.safety.trip import Trip
 from hal.limits import DEFLATED_MMHG, MAX_EXHAUST_S
 
 RISE_MMHG, RISE_S = 8.0, 8.0  # the least that a running pump gains
-SURGE_MMHG, SURGE_S = 35.0, 0.25  # more than a cuff can take up; only bare tubing fills so fast
+SURGE_MMHG, SURGE_S = 35.0, 0.25  # no pump fills a cuff so fast: it is bare tubing, or the arm
 COLLAPSE_SHARE, COLLAPSE_S = 0.3, 0.125  # only tubing empties down to this so fast
 COLLAPSE_OF_FILL = 0.375  # a cuff that fills quickly is small, and may empty that much faster
 LEAST_COLLAPSE_S = 0.0546875  # but no cuff so fast: what filled so quickly was tubing
 COLLAPSE_FROM_MMHG = 10.0  # what the sensor reads of 15 in the cuff, while air flows out
 JERK_MMHG, RECOIL_S = 3.0, 0.25  # what an arm adds, it takes away again just as fast
-LOSS_MMHG, LOSS_SHARE, LOSS_S = 20.0, 0.2, 3.0  # more than a bleed and a moving arm explain
-UNASKED_RISE_MMHG = 35.0  # more than a moving arm explains
+LOSS_MMHG, LOSS_SHARE, LOSS_S = 20.0, 0.2, 3.0  # more than a bleed and a restless arm explain
+UNASKED_RISE_MMHG = 35.0  # more than a restless arm explains
 SETTLE_S = 0.125  # as the valve moves or the pump starts, the hose makes the sensor jump
 PUMP_OFFSET_MMHG, SPIN_DOWN_S = 25.0, 0.25  # what a pump may add at the sensor goes when it stops
 
@@ -48,23 +48,22 @@ class ActuatorMonitor:
         elif cuff_mmhg > self._lowest_mmhg + JERK_MMHG and not self._spinning(now_s):
             self._jerked_at_s = now_s
         # Bare tubing has emptied before an edge has settled, so no edge blanks this check.
-        before_mmhg = self._collapse.swap(now_s, cuff_mmhg, collapse_s(fill_s))
-        if cuff_mmhg < COLLAPSE_SHARE * before_mmhg and self._is_tubing(now_s, before_mmhg):
-            return Trip.COLLAPSE
+        if now_s - self._open_at_s < SETTLE_S:
+            if self._collapsed(now_s, cuff_mmhg, collapse_s(fill_s)):
+                return Trip.COLLAPSE
+        else:
+            self._collapse.swap(now_s, cuff_mmhg, COLLAPSE_S)
         return None if now_s < self._settled_s else self._settled(now_s, cuff_mmhg, demand)
 
     def _spinning(self, now_s: float) -> bool:
         return now_s - self._pumped_at_s < SPIN_DOWN_S
 
-    def _is_tubing(self, now_s: float, before_mmhg: float) -> bool:
-        """Whether nothing else explains a collapse from this pressure."""
-        spinning = self._spinning(now_s)
+    def _collapsed(self, now_s: float, cuff_mmhg: float, within_s: float) -> bool:
+        before_mmhg = self._collapse.swap(now_s, cuff_mmhg, within_s)
+        spinning, recoiling = self._spinning(now_s), now_s - self._jerked_at_s < RECOIL_S
         least_mmhg = DEFLATED_MMHG + PUMP_OFFSET_MMHG if spinning else COLLAPSE_FROM_MMHG
-        venting, recoiling = (
-            now_s - self._open_at_s < SETTLE_S,
-            now_s - self._jerked_at_s < RECOIL_S,
-        )
-        return before_mmhg > least_mmhg and venting and not recoiling
+        fell = before_mmhg > least_mmhg and cuff_mmhg < COLLAPSE_SHARE * before_mmhg
+        return fell and not recoiling
 
     def _begin(self, action: tuple[bool, bool] | None, now_s: float, cuff_mmhg: float) -> None:
         only_stopped = self._action == (True, False) and action == (False, False)
@@ -77,7 +76,8 @@ class ActuatorMonitor:
 
     def _settled(self, now_s: float, cuff_mmhg: float, demand: Demand) -> Trip | None:
         pumping = demand.pump_duty > 0
-        self._lowest_mmhg = math.inf if pumping else min(self._lowest_mmhg, cuff_mmhg)
+        if pumping or cuff_mmhg < self._lowest_mmhg:
+            self._lowest_mmhg = math.inf if pumping else cuff_mmhg
         if cuff_mmhg - self._surge.swap(now_s, cuff_mmhg, SURGE_S) > SURGE_MMHG:
             return Trip.SURGE
         if cuff_mmhg - self._lowest_mmhg > UNASKED_RISE_MMHG:
