@@ -156,6 +156,7 @@ def _shown(finished: FinishedCycle, measurement: Measurement) -> ShownResult:
     advice = advise(measurement)
     left_out = measurement.sbp is not None and not counts(measurement)
     marks = ["not trusted"] * left_out + [flag.replace("-", " ") for flag in measurement.flags]
+    marks += ["corrected"] * (measurement.correction is not None)
     return ShownResult(
         **_worded(advice),
         cycle=finished.cycle,
@@ -167,7 +168,7 @@ def _shown(finished: FinishedCycle, measurement: Measurement) -> ShownResult:
         heart_rate=measurement.heart_rate,
         trusted=measurement.trusted,
         marks=[mark for mark in marks if mark != advice.heading.lower()],
-        details=details(measurement),
+        details=[*details(measurement), *measurement.notes],
         simulated=measurement.simulated,
         truth=truth_in_words(measurement.truth) if measurement.truth else None,
     )

@@ -20,6 +20,7 @@ _EMPTY = Span(high=DEFLATED_MMHG)
 _SLOW_VALVE = "The dump valve is slow or partly blocked."
 _SPANS_DIFFER = "The two sensors' spans differ. Calibrate them, or replace one."
 _STILL_FULL = "The cuff did not empty."
+JITTER = "sampling jitter"
 _CUT_OFF = "over-pressure cut-off"
 
 
@@ -72,7 +73,7 @@ DOCTOR: dict[str, Check[Device]] = {
         "cuff tight. If it is early, a late tick could let air out unseen. Check its timing parts.",
         proves_safety=True,
     ),
-    "sampling jitter": Check(
+    JITTER: Check(
         pneumatics.sampling_jitter,
         "ms RMS",
         Span(high=2),

@@ -116,7 +116,7 @@ def doctor_member(report: str, board: Board) -> Member:
         names[getpass.getuser()] = "USER"
     for name, stand_in in names.items():
         if name:
-            report = re.sub(rf"(?<!\w){re.escape(name)}(?!\w)", stand_in, report)
+            report = re.sub(rf"(?<![\w-]){re.escape(name)}(?![\w-])", stand_in, report)
     return Member("doctor.txt", report.encode(), "what 'cuffware doctor' found")
 
 

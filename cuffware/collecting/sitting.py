@@ -32,14 +32,14 @@ class Sex(StrEnum):
     OTHER = "other"
 
 
-class Reference(NamedTuple):
+class ReferenceReading(NamedTuple):
     sbp: float
     dbp: float
 
     def __str__(self) -> str:
         return f"{self.sbp:g}/{self.dbp:g}"
 
-    def drifts_from(self, other: "Reference") -> bool:
+    def drifts_from(self, other: "ReferenceReading") -> bool:
         return any(
             abs(a - b) > most for a, b, most in zip(self, other, MOST_DRIFT_MMHG, strict=True)
         )
@@ -49,15 +49,15 @@ class Bracket(NamedTuple):
     """One of our readings, between its references."""
 
     file: str
-    before: Reference
-    after: Reference
+    before: ReferenceReading
+    after: ReferenceReading
     steady: bool
     """Whether the person's pressure held still enough for it to be scored."""
 
     @property
-    def reference(self) -> Reference:
+    def reference(self) -> ReferenceReading:
         (sbp, dbp), (next_sbp, next_dbp) = self.before, self.after
-        return Reference((sbp + next_sbp) / 2, (dbp + next_dbp) / 2)
+        return ReferenceReading((sbp + next_sbp) / 2, (dbp + next_dbp) / 2)
 
 
 class _Kept(BaseModel):
@@ -74,7 +74,7 @@ class Person(_Kept):
 class Stretch(_Kept):
     """References and readings in turn, from an R0 on, with no long pause between them."""
 
-    references: list[Reference] = []
+    references: list[ReferenceReading] = []
     files: list[str] = []
 
     @model_validator(mode="after")
@@ -135,7 +135,7 @@ def parse_person(subject: str, age: int, sex: str, arm_cm: float) -> Person:
     )
 
 
-def parse_reference(text: str) -> Reference:
+def parse_reference(text: str) -> ReferenceReading:
     if not (found := _PRESSURES.fullmatch(text.strip())):
         raise InputError(f"{text.strip()[:40]!r} is not SBP/DBP. Type it as in 124/81.")
     sbp, dbp = (float(each.replace(",", ".")) for each in found.groups())
@@ -143,4 +143,4 @@ def parse_reference(text: str) -> Reference:
         raise InputError(f"{sbp:g}/{dbp:g} has systolic below diastolic. The higher comes first.")
     within("Systolic", sbp, 50, 300)
     within("Diastolic", dbp, 20, sbp - _LEAST_PULSE_PRESSURE_MMHG)
-    return Reference(sbp, dbp)
+    return ReferenceReading(sbp, dbp)

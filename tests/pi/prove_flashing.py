@@ -174,6 +174,6 @@ def test_doctor_passes_the_rig_and_misses_the_panel(pi):
     done = pi.attempt(f"cuffware doctor {INSTALLED}")
     print(done.stdout, done.stderr)
     # An emulator's timing is its host's, and says nothing about a Pi's.
-    assert re.findall(r"FAIL  (?!bus time|sampling jitter)(\w+)", done.stdout) == ["panel"]
+    assert re.findall(r"FAIL  (?!bus time)(\w+)", done.stdout) == ["panel"]
     assert "PASS  guard agreement" in done.stdout
     assert all(f"  {name}" in done.stdout for name in ("clock", "bus time", "sampling jitter"))

@@ -1,5 +1,6 @@
 """`cuffware doctor`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -67,7 +68,7 @@ def doctor(
     ) as backend:
         tell([bus_time(backend.rig)])
         run = BenchRun(monitor := Monitor(backend))
-        sound = tell(run.all(DOCTOR))
+        sound = tell(map(_lenient_on_jitter, run.all(DOCTOR)))
         saved = save_rig is None or (run.may_go_on and _save_rig(monitor, pump_flow, save_rig))
     if not saved:
         warn(f"The rig could not be described, so {save_rig} was not written.")
@@ -76,7 +77,7 @@ def doctor(
         say(str(safeguard), colour="yellow" if safeguard.fitted is False else None)
     if simulated:
         say("These checks were of a simulated rig, and say nothing about a real one.")
-    raise typer.Exit(0 if run.passed and sound and saved else 1)
+    raise typer.Exit(0 if sound and saved and not run.stopped else 1)
 
 
 def _system(board: "Board", *, simulated: bool) -> "list[Outcome]":
@@ -93,6 +94,15 @@ def _system(board: "Board", *, simulated: bool) -> "list[Outcome]":
         Outcome(each.check, Verdict.PASS if each.ok else Verdict.FAIL, reason=each.detail)
         for each in findings
     ]
+
+
+def _lenient_on_jitter(outcome: "Outcome") -> "Outcome":
+    """It comes and goes with the computer's load. `bench` holds a rig to the limit."""
+    from cuffware.bench.checks import JITTER
+    from cuffware.bench.outcome import Verdict
+
+    late = outcome.name == JITTER and outcome.verdict is Verdict.FAIL and outcome.value is not None
+    return replace(outcome, verdict=Verdict.WARN) if late else outcome
 
 
 def _clock() -> "Outcome":

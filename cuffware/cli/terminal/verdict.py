@@ -37,6 +37,8 @@ def say_verdict(folder: StudyFolder, model: Path | None, cuff_cm: tuple[float, f
     )
     for name, offset in zip(("Systolic", "Diastolic"), found, strict=True):
         say(f"  {name} {_in_words(offset)}")
+    if len({each.phase for each in pairs}) > 1:
+        say("  These mix ways of sweeping, whose offsets may differ. 'validate' shows each.")
     say(f"Next: {_what_next(found, folder, corrected=model is not None)}")
 
     scored = {each.source for each in pairs}
@@ -57,7 +59,7 @@ def _in_words(offset: Offset) -> str:
 
 
 def _what_next(found: tuple[Offset, Offset], folder: StudyFolder, *, corrected: bool) -> str:
-    train = f"cuffware train {shlex.quote(str(folder.manifest))} -o model.json"
+    train = f"cuffware train {shlex.quote(str(folder.manifest))}"
     if any(each.beyond_chance and abs(each.mean_mmhg) > _SUSPECT_MMHG for each in found):
         return (
             "look for a cause, since this is a large offset. Check the cuff's size and the "
@@ -66,7 +68,7 @@ def _what_next(found: tuple[Offset, Offset], folder: StudyFolder, *, corrected: 
     if (wanted := _ENOUGH_PEOPLE - found[0].subjects) > 0:
         return (
             f"measure {counted_noun(wanted, 'more person', 'more people')} into this folder. With "
-            "so few, the cuff's offset cannot be told from a person's own."
+            "so few, much of the offset may be their own, and not the cuff's."
         )
     if any(each.beyond_chance for each in found):
         return f"correct it{', in place of the model that it has,' * corrected} with: {train}"

@@ -4,6 +4,7 @@ from types import SimpleNamespace
 import pytest
 
 import sim.chips
+from cuffware.bench.checks import DOCTOR, JITTER
 from cuffware.bench.host import bus_time
 from cuffware.cli import run
 from cuffware.diary import clock
@@ -30,8 +31,9 @@ def test_a_slow_bus_fails_if_it_leaves_the_display_no_time(bus_s, panel, verdict
     assert (found.verdict, found.value) == (verdict, pytest.approx(2.8 + 1000 * bus_s))
 
 
-def test_doctor_warns_of_a_clock_that_is_not_set_and_still_passes(monkeypatch, capsys):
+def test_doctor_warns_of_jitter_and_a_clock_that_is_not_set_and_still_passes(monkeypatch, capsys):
+    monkeypatch.setitem(DOCTOR, JITTER, replace(DOCTOR[JITTER], measure=lambda _: 3.0))
     monkeypatch.setattr(clock, "is_set", lambda _: False)
     assert run(["doctor", "--seed=1"]) == 0
     said = capsys.readouterr().out
-    assert ("WARN  clock" in said, "PASS  sampling jitter" in said) == (True, True)
+    assert ("WARN  clock" in said, "WARN  sampling jitter: 3 ms" in said) == (True, True)

@@ -35,7 +35,7 @@ with cuffware.Diary(sys.argv[1]) as diary:
     diary._database.set_trace_callback(
         lambda sql: sql == "COMMIT" and os.kill(os.getpid(), signal.SIGKILL)
     )
-    diary.add(types.SimpleNamespace(**fields))
+    diary.add(types.SimpleNamespace(**fields, correction=None))
 """
 
 
