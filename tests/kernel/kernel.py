@@ -138,6 +138,13 @@ class Kernel:
         process.send_signal(getattr(signal, name))
         self._time_runs_free = True
 
+    def sit_out_the_guardians_drill(self):
+        """`doctor` waits for a child that shuts the valve and hangs, so neither moves the clock."""
+        self.run_until(lambda: self.is_high(self.pins.valve))
+        self._time_runs_free = True
+        self.run_until(lambda: not self.is_high(self.pins.valve))
+        self._time_runs_free = False
+
     def finish(self, process, *, hold_time=False):
         """All that it and its guardian print. With `hold_time`, the first program waits."""
         heard = bytearray()

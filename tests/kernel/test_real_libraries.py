@@ -67,6 +67,7 @@ def test_a_whole_reading(pi, board):
 def test_doctor_passes_from_a_folder_that_cannot_be_written_to(pi, board):
     pi.folder = "/proc"
     process = pi.start("cuffware", "doctor", "--board", board)
+    pi.sit_out_the_guardians_drill()
     said = pi.finish(process)
     assert (process.returncode, "FAIL" in said, "I²C" in said) == (0, False, True), said
     assert pi.world.truth().peak_mmhg > 90
