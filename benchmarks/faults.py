@@ -135,7 +135,7 @@ def _say_table(heading: str, trials: Iterable[Trial], label: Callable[[Trial], s
         print("|", " | ".join(map(str, (name, len(some), *counts, *map(round, worst)))), "|")
 
 
-def main(count: int = 300, jobs: int = -1) -> None:
+def main(count: int = 60, jobs: int = -1) -> None:
     """`count` runs of each fault, and others in proportion."""
 
     def trials(share: float, faults: Iterable[Fault | None], *more: Fault | str | None):

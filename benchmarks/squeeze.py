@@ -3,8 +3,6 @@
 import numpy as np
 
 import cuffware
-from cuffware.cuff.backend import Scene
-from cuffware.cuff.measuring import open_monitor
 from cuffware.results import Measurement
 from firmware.control.states import State
 
@@ -24,19 +22,14 @@ def say(name: str, results: list[Measurement]) -> None:
     )
 
 
-def series(mode: str, rig: str, seed: int) -> list[Measurement]:
-    with open_monitor("sim", Scene(patient="random", seed=seed, rig=rig), None) as monitor:
-        return list(monitor.series(2, mode=mode))
-
-
 def main(count: int = 200) -> None:
     """`count` random patients a row, and a fifth as many runs of the usual one."""
-    print("| | To the vent | Until empty | Peak over SBP | Read going up | Topped up | Refused |")
+    print("| | To the vent | To the cycle's end | Peak over SBP | Read going up | Topped up | Refused |")
     for board, mode in _USUAL:
         options = {"board": board, "simulate": True, "mode": mode, "patient": "120/80"}
         results = [cuffware.measure(seed=seed, **options) for seed in range(count // 5)]
         say(f"120/80 at 72, {mode} on `{board}`", results)
     for mode, rig in (("inflation", "default"), ("inflation", "random"), ("deflation", "default")):
-        firsts, seconds = zip(*(series(mode, rig, seed) for seed in range(count)), strict=True)
-        say(f"Random patients, {mode}, {rig} rig", list(firsts))
-        say("The same, second in a series", list(seconds))
+        options = {"mode": mode, "rig": rig, "patient": "random"}
+        results = [cuffware.measure(seed=seed, **options) for seed in range(count)]
+        say(f"Random patients, {mode}, {rig} rig", results)

@@ -174,6 +174,7 @@ def effect_of(demand, *samples):
         (VENT, [(0, 100), (0.125, 30)], None),
         (VENT, [(0, 100), (0.125, 30 - HAIR)], Trip.COLLAPSE),
         (VENT, [(0, 100), (0.125 + HAIR, 0)], None),
+        (VENT, [(0, 9), (0.125, 0)], None),
         (VENT, [(0, 10), (0.125, 0)], None),
         (VENT, [(0, 10), (0.125, 0), (11, 0)], None),
         (VENT, [(0, 10 + HAIR), (0.125, 0)], Trip.COLLAPSE),
@@ -323,7 +324,7 @@ def test_the_gate_learns_that_from_its_own_fill():
 )
 def test_a_guard_on_its_own_hose_differs_only_by_what_flows(demand, main_mmhg, guard_mmhg, agree):
     for guard_hose in (True, False):
-        gate = Gate(Limits(), guard_hose=guard_hose)
+        gate = Gate(Limits(), guard_hose=True) if guard_hose else Gate(Limits())
         gate.arm(T0, 0.0)
         for tick in range(1, 12):
             gate.permit(T0 + tick * TICK_S, main_mmhg, guard_mmhg, demand)

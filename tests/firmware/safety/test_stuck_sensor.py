@@ -80,3 +80,9 @@ def test_the_cuffs_size_is_the_last_six_of_its_first_thirteen_marks(marks, ticks
     for _ in range(min(marks, 13) - 7):
         levels.climb(1.5, 2)
     assert levels.climb(3, max(marks - 13, 0)).stuck.fill_s == ticks * TICK_S
+
+
+def test_a_move_is_from_the_highest_level_to_the_lowest():
+    levels = Levels(100).climb(0, 8)
+    assert not any(map(levels.go, (100.25, 100.125, 99.75)))
+    assert levels.ticks_allowed() == 12
