@@ -56,7 +56,7 @@ class Lease(Protocol):
 
 
 class Memory(Protocol):
-    """One short text that outlasts the process: what the arm is owed, and any latched trip."""
+    """One short text that outlasts the process: the interlock's state."""
 
     def recall(self) -> str | None: ...
 

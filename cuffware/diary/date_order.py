@@ -51,7 +51,7 @@ def moments_or_problems(
     read = {each: _legible(dates, each, told=bool(order)) for each in ([order] if order else Order)}
     read = {each: found for each, found in read.items() if found}
     # 14/02/25 could be in 2014, but a diary's days change faster than its years.
-    if read and min(read, key=lambda each: _strangeness(read[each])) is not Order.YEAR_FIRST:
+    if read and min(read, key=lambda each: _implausibility(read[each])) is not Order.YEAR_FIRST:
         read.pop(Order.YEAR_FIRST, None)
     # An order is out if another reads all that it does, and more. A mere majority proves nothing.
     rivals = {
@@ -80,7 +80,7 @@ def _legible(dates: Sequence[Written], order: Order, *, told: bool) -> dict[int,
     return found
 
 
-def _strangeness(found: Mapping[int, datetime]) -> tuple[float, timedelta, timedelta]:
+def _implausibility(found: Mapping[int, datetime]) -> tuple[float, timedelta, timedelta]:
     """The share that is in the future, how far the rest spread, and how old they are."""
     tomorrow = datetime.now().astimezone() + timedelta(days=1)
     past = [each for each in found.values() if each < tomorrow]

@@ -41,7 +41,7 @@ _VENT_TIMEOUT_S = 20.0  # and twice as long, so that the gate names a stuck valv
 _EMPTY_MMHG = 4.0  # a guess at how far a sound sensor drifts in one cycle
 _STILL_MMHG, _STILL_S = 1.5, 0.3  # more than the pulses in an empty cuff
 _BLEED_MMHG, _BLEED_S = 2.0, 5.0  # a bleed or a part-open valve that gives less is blocked
-_CUT_OFF_PROVED_FOR_S = 24 * 3600.0
+_CUT_OFF_PROVED_FOR_S = 24 * 3600.0  # a guess: a second part rarely fails within a day of it
 
 
 class Controller:

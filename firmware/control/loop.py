@@ -25,7 +25,7 @@ from firmware.signal.oscillogram import Oscillogram
 from hal.interfaces import Rig
 from hal.limits import DEFLATED_MMHG, MAX_EXHAUST_S
 
-FRAME_S = 0.1
+FRAME_S = 0.1  # smooth to the eye, and within what a serial line carries
 
 _ZEROED = frozenset(State) - {State.ZERO}
 _SWEEPING = frozenset({State.INFLATE, State.MEASURE_RISING, State.MEASURE_FALLING})

@@ -15,7 +15,7 @@ LONGEST_CLICK_S = 2.0  # longer, and someone is leaning on it
 HOLD_S = 5.0  # too long to happen by accident: a guess
 
 _BOUNCE_TICKS = 3  # a switch bounces for up to 10 ms
-_POLL_S = 0.005
+_POLL_S = 0.005  # as often as a tick looks
 
 
 class Gesture(Enum):

@@ -3,7 +3,7 @@
 import re
 import zlib
 
-MAX_FRAME_BYTES = 8192
+MAX_FRAME_BYTES = 8192  # twice the longest message
 
 _FRAME = re.compile(rb"\$([^$\n]*)\*([0-9A-Fa-f]{8})\r?\n")
 
