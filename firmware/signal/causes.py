@@ -23,17 +23,17 @@ _FLAT, _FLAT_MMHG, _CLEAR_OF_CEILING_MMHG = samples(0.6), 0.25, 0.5  # any pulse
 _SLOWEST_SAMPLING_HZ = 6.0  # one sample to an upstroke
 _SLOWEST_HEART_HZ, _FASTEST_HEART_HZ = 30 / 60, 220 / 60
 _LINE_HZ, _LINE_SHARE = 0.5, 0.6  # so much of the power so near one frequency is no harmonic
-_FALL = samples(0.04)
+_FALL = samples(0.04)  # quicker than any pulse falls
 _VALVE_FALL_MMHG, _VALVE_FALLS_PER_S, _VALVE_FALLS_PER_RISE = 0.5, 1.0, 1.25
 _STRETCH, _VALVE_SKEW = samples(2.0), -0.25
 _STEP_OF_NOISE = 2.0  # steps this large are themselves the noise
-_FAINT_NOISE_MMHG = 0.08
+_FAINT_NOISE_MMHG = 0.08  # less is never blamed
 _EDGE_OF_NOISE = 2.2  # in SDs of the noise; by itself it moves a signal 1.4 in a tenth of a second
 _AGITATED_MMHG = 0.3  # RMS change in a tenth of a second
-_UNUSED_TOP_MMHG = 30.0
+_UNUSED_TOP_MMHG = 30.0  # more than a sweep loses while it settles
 _HIGH_ENOUGH_MMHG = 260.0  # near the most that a cuff may hold
 _MOST_OF_PEAK = 2.0  # no systolic pressure is twice the mean
-_LOWEST_USEFUL_TOP_MMHG = 110.0
+_LOWEST_USEFUL_TOP_MMHG = 110.0  # below most systolic pressures
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,9 +52,8 @@ class Sampling:
     @property
     def rounding_mmhg(self) -> float:
         """The SD that the steps add to a conditioned signal."""
-        return float(
-            self.step_mmhg * np.sqrt(_PULSE_BAND_HZ / max(self.rate_hz, _PULSE_BAND_HZ) / 12)
-        )
+        kept_share = min(_PULSE_BAND_HZ / self.rate_hz, 1) if self.rate_hz else 1
+        return float(self.step_mmhg * np.sqrt(kept_share / 12))
 
 
 def ceiling_mmhg(signal: Floats) -> float | None:

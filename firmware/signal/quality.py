@@ -48,10 +48,7 @@ _STEADY_BEATS, _STEADY_CHANGE, _STEADY_SCATTER = 5, 0.08, 0.075  # no simulated 
 
 # Pulse plausibility, tuned on simulated tapping and on pulse pressures of up to 145.
 _SOFTEST_MMHG = 20.0  # a cuff's stiffness grows with the root of its pressure plus this
-_GROWN_FROM, _JUST_GROWN_FROM = (
-    0.5,
-    0.65,
-)  # 30 real inflations began at 0.07 to 0.43
+_GROWN_FROM, _JUST_GROWN_FROM = 0.5, 0.65  # 30 real inflations began at 0.07 to 0.43
 _QUIET_MMHG, _QUIET_SHARE = 50.0, 0.3  # so low, no artery that outlasts a sweep pulses so much
 _OUTLASTING_MMHG, _OUTLASTING_SHARE = 60.0, 0.54  # past the peak; no real envelope is so high
 _REGROWTH = 0.12  # of the height; more than breathing, less than taps that beat against a pulse
