@@ -144,6 +144,10 @@ class TestUncertainty:
     def test_it_grows_with(self, poorer):
         assert read(poorer()).uncertainty_mmhg > 1.1 * read(clean()).uncertainty_mmhg
 
+    def test_noise_that_a_usual_envelope_bears_is_too_much_for_a_wide_one(self):
+        assert read(noisy(clean(), 0.7)).trusted
+        assert "A noisy rig" in said(read(noisy(ramp(Patient(180, 70, artery_ml=4), 210, 40), 0.7)))
+
     def test_the_default_checks_an_estimator_chosen_by_name(self, monkeypatch):
         assert read(clean(), "slope").trusted
         monkeypatch.setitem(registry._SINGLE, "slope", lambda *_: Estimate(104, 80, 92))
