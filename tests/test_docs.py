@@ -86,8 +86,8 @@ def port_for(examples):
         yield path
 
 
-def run_command(line):
-    """Gives whether it was run."""
+def run_command(line, *, in_full):
+    """Gives whether it was run. A trial is cut short, unless `in_full`."""
     words = shlex.split(line, comments=True)
     name, *options = words[1 : words.index("|") if "|" in words else None]
     if ONLY_PARSED.search(line):
@@ -99,12 +99,12 @@ def run_command(line):
         options += ["--seed", "1"]
     if name == "trial":
         options = [option.replace("MODE", "deflation") for option in options]
-        options += ["--patients", "2", "--jobs", "1"]
+        options += ["--jobs", "1"] if in_full else ["--patients", "2", "--jobs", "1"]
     assert run([name, *options]) == ("--fault" in options), line
     return True
 
 
-def run_block(language, block, page):
+def run_block(language, block, page, *, in_full):
     """Gives whether any of it was run."""
     if language == "python":
         code = compile(block, page, "exec")
@@ -112,13 +112,17 @@ def run_block(language, block, page):
             exec(code, {})
         return runs
     lines = re.split(r"\n| && ", "" if language else block)
-    ran = [run_command(line) for line in lines if line.startswith("cuffware ") and "─" not in line]
+    ran = [
+        run_command(line, in_full=in_full)
+        for line in lines
+        if line.startswith("cuffware ") and "─" not in line
+    ]
     return any(ran)
 
 
 def in_outline(words):
-    """Without what varies from run to run: numbers, days of the week, and so the spacing."""
-    words = re.sub(r"[-+]?\d+(\.\d+)?|\b(Mon|Tue|Wed|Thu|Fri|Sat|Sun)\b", "#", words)
+    """Without what varies from run to run: numbers, grades, weekdays, and so the spacing."""
+    words = re.sub(r"[-+]?\d+(\.\d+)?|\b([A-D]|Mon|Tue|Wed|Thu|Fri|Sat|Sun)\b", "#", words)
     return " ".join(words.split())
 
 
@@ -161,9 +165,10 @@ def test_the_examples_run_and_show_what_is_said(page, samples, capsys):
         for found in BLOCK.finditer(text(page)):
             block = found[2].replace(PORT, port).replace(".venv/bin/", "")
             block = block.replace("--controller examples", f"--controller {ROOT}/examples")
-            if run_block(found[1], block, page):
+            after = text(page)[found.end() :]
+            if run_block(found[1], block, page, in_full=after.startswith("\n\nYou should see")):
                 printed = "".join(capsys.readouterr())
-                assert unseen(text(page)[found.end() :], printed) == [], printed
+                assert unseen(after, printed) == [], printed
 
 
 @pytest.mark.long
