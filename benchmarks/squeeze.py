@@ -24,9 +24,7 @@ def say(name: str, results: list[Measurement]) -> None:
 
 def main(count: int = 200) -> None:
     """`count` random patients a row, and a fifth as many runs of the usual one."""
-    print(
-        "| | To the vent | To the cycle's end | Peak over SBP | Read going up | Topped up | Refused |"
-    )
+    print("| | To the vent | To the end | Peak over SBP | Read going up | Topped up | Refused |")
     for board, mode in _USUAL:
         options = {"board": board, "simulate": True, "mode": mode, "patient": "120/80"}
         results = [cuffware.measure(seed=seed, **options) for seed in range(count // 5)]
