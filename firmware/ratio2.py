@@ -17,7 +17,7 @@ from firmware.signal.oscillogram import Oscillogram
 _TOP_SHARE, _PULSES = 0.7, 3  # guesses
 _USUAL_WIDTH = 0.45  # of the envelope's top, as a share of MAP2; real arms give 0.35 to 0.57
 _LEAST_DOUBT = 0.1  # a peaked pulse has a ratio of 2 by chance, which should not narrow its ranges
-PUBLISHED_BAND_HZ = (0.5, 20.0)
+PUBLISHED_BAND_HZ = (0.5, 20.0)  # the paper's band-pass
 
 
 class Pressures(Protocol):

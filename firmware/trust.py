@@ -24,7 +24,7 @@ _MOST_UNCERTAINTY_MMHG = 10.0  # the error that ISO 81060-2 takes as tolerable
 _MOST_FROM_DEFAULT_MMHG = 12.0  # more than twice the default's usual error
 _MOST_ROUNDING_SHARE = 0.08  # of the largest pulse; past this, simulated errors often exceed 15
 _DEEPEST_DIP_SHARE = 0.12  # breathing dips a real envelope by up to 0.1
-_WIDE_PULSE_PRESSURE_MMHG = 80.0
+_WIDE_PULSE_PRESSURE_MMHG = 80.0  # from here, arterial traces read too narrow
 
 # The uncertainty's terms, fitted to simulated patients on clean and poor signals. Those for
 # inflation, small pulses and a flat flank are raised, because real arms err more there.

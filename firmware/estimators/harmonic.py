@@ -24,14 +24,14 @@ from firmware.signal.quality import SHORT_OF_DIASTOLIC, SHORT_OF_SYSTOLIC, TOO_F
 
 PARAMETERS = ("dc", "a0", "a1", "a2", "a3", "phi1", "phi2", "phi3")
 
-_ORDERS = np.arange(1, 5)
+_ORDERS = np.arange(1, 5)  # as in the thesis
 _FEWEST_PULSES = 5
 _PEAKS = 3  # as in the thesis
 # From MAP. The thesis takes thirds of the pulse count, which move with the inflation pressure.
 _SYSTOLIC_REGION_OF_MAP = (0.2, 0.65)  # the pulse pressure grows with the mean
 _DIASTOLIC_REGION_MMHG = (-40.0, -3.0)
 
-_BAND = butter(2, (0.5, 25.0), "bandpass", fs=GRID_HZ, output="sos")
+_BAND = butter(2, (0.5, 25.0), "bandpass", fs=GRID_HZ, output="sos")  # section 3.4
 
 _SPIKE_OF_LARGEST = 1.5  # the thesis has 3.5 mmHg, which is a normal pulse in other cuffs
 _NEIGHBOURS = 3  # on each side

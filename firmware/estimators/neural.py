@@ -23,7 +23,7 @@ from firmware.signal.envelope import Envelope
 from firmware.signal.oscillogram import Oscillogram
 from firmware.signal.quality import TOO_FEW_PULSES
 
-PAPER_HIDDEN = (5, 2, 2, 2)
+PAPER_HIDDEN = (5, 2, 2, 2)  # the paper's layers
 EXACT_INPUTS = 2
 """The first few describe the sweep. The rest describe the arm, and differ from rig to rig."""
 

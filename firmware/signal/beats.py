@@ -14,7 +14,7 @@ from firmware.signal.conditioning import GRID_HZ, MIN_CUFF_MMHG, Indices, Mask, 
 from firmware.signal.steps import Unstepped, peaks
 from firmware.signal.sweep import Sweep
 
-_LONGEST_PERIOD = samples(60 / 30)
+_LONGEST_PERIOD = samples(60 / 30)  # the slowest heart that is read
 _RIVALS = samples(1.6)  # reaches from a dicrotic wave back to its beat
 _ECHO_SHARE = 0.55  # a dicrotic wave is less steep than this share of its beat
 _REFRACTORY_PERIODS = 0.6  # past the dicrotic wave

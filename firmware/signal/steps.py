@@ -12,7 +12,7 @@ from firmware.signal.conditioning import Indices, Mask, samples
 from firmware.signal.sweep import Sweep
 
 _HALF_EDGE = samples(0.05)  # an upstroke takes about twice this
-_SHORTEST_PERIOD = samples(60 / 220)
+_SHORTEST_PERIOD = samples(60 / 220)  # the fastest heart that is read
 _TREND = samples(2.0)  # the slowest heart's period
 _FAINTEST_EDGE_MMHG = 0.02
 _NOISE_LAG = samples(0.06)  # the low-pass has forgotten by then, and a pulse has hardly bent
