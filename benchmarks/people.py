@@ -1,6 +1,7 @@
 """The default estimator on the people who wear a cuff: surveyed, wide-pulsed, traced or tapping."""
 
 import os
+import warnings
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -62,6 +63,7 @@ def say(name: str, results: list[cuffware.Measurement]) -> None:
 
 def main(count: int = 500) -> None:
     print("| | Read | SBP error | DBP error | Counted | And over 15 off | Covered | Time |")
+    warnings.filterwarnings("ignore", ".*had no effect")  # some taps begin after the end
     parts = defaultdict(list)
     for name, visits in groups(count):
         for mode in Mode:

@@ -24,6 +24,7 @@ _MOST_UNCERTAINTY_MMHG = 10.0  # the error that ISO 81060-2 takes as tolerable
 _MOST_FROM_DEFAULT_MMHG = 12.0  # more than twice the default's usual error
 _MOST_ROUNDING_SHARE = 0.08  # of the largest pulse; past this, simulated errors often exceed 15
 _DEEPEST_DIP_SHARE = 0.12  # breathing dips a real envelope by up to 0.1
+_SLIGHT_DIP_SHARE, _BESIDE_MMHG, _WIDER = 0.06, 10.0, 1.12  # guesses, tried on simulated dips
 _WIDE_PULSE_PRESSURE_MMHG = 80.0  # from here, arterial traces read too narrow
 
 # The uncertainty's terms, fitted to simulated patients on clean and poor signals. Those for
@@ -81,7 +82,7 @@ def judged(
     uncertainty_mmhg = math.hypot(*least_mmhg, _OF_WIDTH * width_mmhg, *errors.values())
 
     found: list[Doubt | Refusal | None] = [*map(Doubt, reading.flags), rigs_fault]
-    if envelope.dip_share > _DEEPEST_DIP_SHARE:
+    if _has_two_peaks(oscillogram, own.dbp):
         found.append(Doubt.TWO_PEAKS)
     if sampling.rounding_mmhg > _MOST_ROUNDING_SHARE * envelope.height_mmhg:
         found.append(causes.coarse_sensor(sampling))
@@ -110,6 +111,17 @@ def judged(
 def doubts_in_brief(reading: Reading) -> list[str]:
     """A few words for each doubt, even of a reading from a device that sends no codes."""
     return list(map(in_brief, doubt_codes_of(reading)))
+
+
+def _has_two_peaks(oscillogram: Oscillogram, dbp_mmhg: float) -> bool:
+    """A slight dip counts too if the pulses go on widening below DBP, as they do only above it."""
+    if not _SLIGHT_DIP_SHARE < (dip_share := oscillogram.envelope.dip_share) <= _DEEPEST_DIP_SHARE:
+        return dip_share > _DEEPEST_DIP_SHARE
+    cuff_mmhg, pulses = oscillogram.whole_pulses
+    fullness = np.array([(pulse.mean() - pulse.min()) / np.ptp(pulse) for pulse in pulses])
+    below = fullness[cuff_mmhg < dbp_mmhg - _BESIDE_MMHG]
+    beside = fullness[np.abs(cuff_mmhg - dbp_mmhg) <= _BESIDE_MMHG]
+    return bool(len(below) and len(beside) and np.median(below) > _WIDER * np.median(beside))
 
 
 def _worded(doubt: Doubt | Refusal) -> tuple[str, str]:
