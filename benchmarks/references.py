@@ -56,4 +56,5 @@ def main() -> None:
 
 
 def _say(what: str, outcomes: list[bool] | np.ndarray) -> None:
-    print(f"| {what} | {np.sum(outcomes)} of {len(outcomes)} | {np.mean(outcomes):.0%} |")
+    if len(outcomes):  # `make recordings` fetches no rough rigs.
+        print(f"| {what} | {np.sum(outcomes)} of {len(outcomes)} | {np.mean(outcomes):.0%} |")

@@ -28,7 +28,9 @@ def outcome(intervals_ms: str, mode: Mode, seed: int) -> tuple[bool, bool, bool]
 
 def main(count: int | None = None) -> None:
     folder = os.environ.get("CUFFWARE_RECORDINGS") or sys.exit("Set CUFFWARE_RECORDINGS.")
-    with Path(folder, "rhythms.csv").open() as table:
+    if not (path := Path(folder, "rhythms.csv")).exists():
+        sys.exit(f"This needs {path}, with beat intervals that `make recordings` does not fetch.")
+    with path.open() as table:
         rows = [row for row in csv.DictReader(table) if row["rhythm"] != "sinus-with-ectopics"]
     print("| Rhythm | Mode | Cases | Read | `irregular-pulse` | Rate within 10% |")
     for kind, names in _KINDS.items():
