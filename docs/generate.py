@@ -182,6 +182,7 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
 def on_page_markdown(markdown: str, **_: Any) -> str:
     markdown = re.sub(r"\]\(\.\./(examples/[\w.-]+)\)", r"](\1.md)", markdown)
     markdown = re.sub(r"(?s)`make docs` fills this page.*?\.\s", "", markdown)
+    markdown = markdown.replace(" ± ", "\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}")
     markdown = re.sub(r"(?s)```mermaid\n.*?```", _transitions, markdown)
     return re.sub(
         r"<!-- generated: (\w+) -->", lambda part: "\n\n".join(GENERATED[part[1]]()), markdown
