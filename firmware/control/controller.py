@@ -121,7 +121,7 @@ class Controller:
             self._begin_proof(self._prove_valve())
         if plan.script is None:
             cycle.cut_off_is_due = self._now_s >= self._cut_off_due_s
-            cycle.hose_is_due = not self._board.pneumatics.guard_hose
+            cycle.hose_is_due = True
             return Event.ZEROED
         next(plan.script)
         return Event.ZEROED_FOR_SERVICE
