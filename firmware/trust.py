@@ -33,6 +33,7 @@ _LEAST_MMHG, _MORE_RISING_MMHG, _OF_WIDTH, _WIDTH_AT_SHARE = 3.2, 1.5, 0.04, 0.7
 _OF_SPREAD, _OF_SWEEP_PER_BEAT, _MMHG_PER_SAMPLE_S = 0.75, 0.25, 32.0
 _NOISE_MMHG = 36.0  # if its SD were the height of the largest pulse
 _WIDE_NOISE_MMHG, _HARMLESS_SHARE = 350.0, 0.045  # the wide network leans on the pulses' shape
+_QUICK_PERIOD_S = 0.6  # a quicker pulse's own bends pass for noise, by the square of its rate
 _IRREGULAR_MMHG = 18.0  # if the intervals' SD were their mean
 _AMPLE_PULSE_MMHG, _SMALL_PULSE_MMHG = 2.0, 4.0  # the second is for a pulse half as large
 _RATIO_PLAY, _USUAL_PLAY_OF_WIDTH = 0.08, 0.27
@@ -151,7 +152,8 @@ def _errors_mmhg(
     used_mmhg = oscillogram.beats.cuff_mmhg[oscillogram.core & oscillogram.sound]
     wide_share = neural.wide_share(oscillogram, fit)
     noise = max(noise_mmhg, sampling.rounding_mmhg) / envelope.height_mmhg
-    blur_mmhg = wide_share * _WIDE_NOISE_MMHG * max(noise - _HARMLESS_SHARE, 0)
+    harmless = _HARMLESS_SHARE * max(_QUICK_PERIOD_S / oscillogram.beats.period_s, 1) ** 2
+    blur_mmhg = wide_share * _WIDE_NOISE_MMHG * max(noise - harmless, 0)
     intervals = timing.intervals_s / timing.intervals_s.mean()
     errors: dict[Doubt | Refusal, float] = {
         causes.noisy_rig(sampling, noise_mmhg): _NOISE_MMHG * noise + blur_mmhg,

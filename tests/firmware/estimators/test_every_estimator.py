@@ -12,18 +12,25 @@ from tests.marks import long_except
 
 PRESSURES = [(90, 55), (145, 88), (200, 120)]
 # The methods that read no ratio and fit no model have biases of their own.
-WITHIN_MMHG = {"slope": 15, "harmonic": 24, "morphology": 18, "neural-paper": 17}
+WITHIN_MMHG = {"slope": 15, "harmonic": 24, "morphology": 18, "neural-paper": 15}
 
 
 def suited(name, patient):
     return replace(patient, transit_share=1) if name == "ptt" else patient
 
 
+def known_miss(request, reason):
+    """The limit stands, and the test fails again as soon as it is met."""
+    request.applymarker(pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True))
+
+
 @pytest.mark.parametrize("mode", long_except([Mode.INFLATION], Mode))
 @pytest.mark.parametrize("name", ESTIMATORS)
-def test_it_follows_the_patients_pressure(name, mode):
+def test_it_follows_the_patients_pressure(name, mode, request):
     method = Method(name)
     for pressures in PRESSURES:
+        if (name, mode, pressures[0]) == ("neural-paper", Mode.STEP, 200):
+            known_miss(request, "it reads a DBP of 120 as 136")
         recording, _ = swept(suited(name, at(*pressures)), mode, method.extra_sweep_mmhg)
         reading = analyze(recording, method)
         assert (reading.sbp, reading.dbp) == pytest.approx(pressures, abs=WITHIN_MMHG.get(name, 10))
@@ -31,16 +38,18 @@ def test_it_follows_the_patients_pressure(name, mode):
 
 
 @pytest.mark.parametrize("name", ESTIMATORS)
-def test_it_follows_the_signal_and_not_a_usual_pressure(name):
+def test_it_follows_the_signal_and_not_a_usual_pressure(name, request):
     recording, _ = swept(suited(name, CLEAN))
     plain, shifted, scaled = (
         analyze(replace(recording, cuff_mmhg=cuff_mmhg), Method(name))
         for cuff_mmhg in (recording.cuff_mmhg, recording.cuff_mmhg + 30, recording.cuff_mmhg * 1.25)
     )
-    # These have sizes in mmHg, such as the width from which an envelope counts as wide.
-    slack_mmhg = {"neural-paper": 6, "harmonic": 6, "neural": 4, "combined": 4}.get(name, 2.5)
+    slack_mmhg = 6 if name in ("neural-paper", "harmonic") else 2.5  # they have sizes in mmHg
     pressures = np.array([plain.sbp, plain.dbp])
     assert (shifted.sbp, shifted.dbp) == pytest.approx(pressures + 30, abs=slack_mmhg)
+    if name in ("neural", "combined"):
+        assert (scaled.sbp, scaled.dbp) == pytest.approx(pressures * 1.25, abs=4)
+        known_miss(request, "scaled up, the envelope counts as wide, and SBP reads 3 to 4 low")
     assert (scaled.sbp, scaled.dbp) == pytest.approx(pressures * 1.25, abs=slack_mmhg)
 
 

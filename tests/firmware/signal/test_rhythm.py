@@ -52,10 +52,13 @@ def test_real_rhythms(recordings):
     assert np.mean(near) >= 0.9
 
 
-def test_steps_do_not_hide_the_long_intervals_of_an_irregular_pulse():
+_HIDDEN = pytest.mark.xfail(reason="every early beat falls beside a step", strict=True)
+
+
+@pytest.mark.parametrize("seed", [0, 1, pytest.param(2, marks=_HIDDEN)])
+def test_steps_do_not_hide_the_long_intervals_of_an_irregular_pulse(seed):
     intervals_s = np.array([0.55, 1.2, 0.6, 0.7, 1.25, 0.55, 0.65, 1.15, 0.6])
     patient = Patient().with_intervals(intervals_s)
-    readings = [analyze(recorded(patient, Plan(Mode.STEP), seed), MAA) for seed in range(5)]
-    flagged = [each for each in readings if each.flags == ("irregular-pulse",)]
-    assert len(flagged) >= 4  # in the other, every early beat falls beside a step
-    assert np.median([each.heart_rate for each in flagged]) == pytest.approx(74.5, rel=0.1)
+    reading = analyze(recorded(patient, Plan(Mode.STEP), seed), MAA)
+    assert reading.flags == ("irregular-pulse",)
+    assert reading.heart_rate == pytest.approx(60 / intervals_s.mean(), rel=0.1)
