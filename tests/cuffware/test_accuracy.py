@@ -53,6 +53,7 @@ def test_every_board_reads_through_its_own_drivers(board):
 
 
 @pytest.mark.parametrize("mode", ["inflation", "step"])
+@pytest.mark.long
 def test_fibrillation_is_flagged_in_the_other_modes_too(mode):
     for each in trial(2 * ["atrial-fibrillation"], mode=mode):
         assert "irregular-pulse" in each.flags

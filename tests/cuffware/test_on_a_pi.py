@@ -78,6 +78,7 @@ def test_an_exception_vents_without_the_guardians_help(pi):
     assert ("ZeroDivisionError" in errors, "guardian" in errors, pi.vented) == (True, False, True)
 
 
+@pytest.mark.long
 def test_calibrate_saves_each_sensors_span(tmp_path):
     options = ("--board", "pi-guarded", "--mmhg", "100", "--seconds", "0.5", "--yes")
     with FakePi(tmp_path, board="pi-guarded", silence_s=PATIENCE_S) as pi:

@@ -178,6 +178,7 @@ def test_an_address_on_the_command_line_must_open(web, capsys):
     assert address in capsys.readouterr().err
 
 
+@pytest.mark.long
 def test_a_killed_page_comes_back_and_none_outlives_the_firmware(tmp_path):
     (tmp_path / "mine.toml").write_text(f'{board_path("sim").read_text()}\n[web]\naddress = "0"')
     with served("--board", tmp_path / "mine.toml", speed=1, front_end=["--web"]) as (url, process):

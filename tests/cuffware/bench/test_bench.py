@@ -48,6 +48,7 @@ def test_a_small_leak_shows_on_a_rig_without_a_bleed(fault, verdict):
 
 
 @pytest.mark.parametrize("seed", [1, long(2)])
+@pytest.mark.long
 def test_a_sound_rig_is_well_within_the_limit_of_repeatability(seed):
     with monitoring(seed=seed) as (monitor, _):
         assert BenchRun(monitor).check("repeatability", BENCH["repeatability"]).value < 1.5

@@ -62,6 +62,7 @@ def test_the_example_passes_a_sound_rig(running):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs pseudo-terminals")
+@pytest.mark.long
 def test_the_example_fails_a_bad_rig(running):
     bad = running(EXAMPLE.read_text(), "--cuff-fault", "valve-slow", "-k", "empties")
     assert bad.parseoutcomes()["failed"] == 1

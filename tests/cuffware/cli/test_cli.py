@@ -240,6 +240,7 @@ def test_every_spaces_the_starts_of_a_series(command, capsys):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX pipes")
+@pytest.mark.long
 def test_files_are_written_though_nobody_reads_the_output(tmp_path):
     cuffware.write_recording(synthetic.sweep(), tmp_path / "arm.csv")
     unread, pipe = os.pipe()

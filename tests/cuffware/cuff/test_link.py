@@ -22,6 +22,7 @@ from tests.served import served
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs pseudo-terminals")
 
 
+@pytest.mark.long
 def test_a_killed_host_is_missed_and_a_killed_device_is_too():
     """It comes first, or the shared device would keep a core busy while this one waits."""
     with served(speed=1) as (port, device):

@@ -114,6 +114,7 @@ def test_a_virtual_patient_on_this_computer(arm):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs pseudo-terminals")
+@pytest.mark.long
 def test_a_served_patient_and_an_uploaded_one(arm, tmp_path):
     other = tmp_path / "other.csv"
     cuffware.write_recording(synthetic.sweep(bpm=90), other)

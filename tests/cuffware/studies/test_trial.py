@@ -24,6 +24,7 @@ def test_each_patient_can_be_measured_again_alone():
     assert study.median_duration_s == round(median(each.duration_s for each in alone), 1)
 
 
+@pytest.mark.long
 def test_the_number_of_jobs_changes_nothing(capsys):
     for jobs in "12":
         assert (
@@ -80,6 +81,7 @@ def test_a_list_of_patients_shows_that_maa_reads_stiff_arteries_high():
     assert again.sbp == table["sbp"][1]
 
 
+@pytest.mark.long
 def test_a_function_that_cannot_be_pickled_works_with_several_jobs():
     lock = threading.Lock()
     own = [lambda _: lock and (120, 80), lambda _: "Not today."]

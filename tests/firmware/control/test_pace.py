@@ -41,6 +41,7 @@ def test_the_usual_arm_is_let_go_soon(mode, most_s):
 
 
 @pytest.mark.parametrize("late_s", [1.15, 1.25])
+@pytest.mark.long
 def test_a_late_beat_is_not_taken_for_a_faded_one(late_s):
     patient = Patient(150, 90).with_intervals(np.array([0.8] * 5 + [late_s]))
     for seed in range(4):
