@@ -5,6 +5,7 @@ import sys
 import zipfile
 from pathlib import Path
 
+import pytest
 from hatchling.builders.wheel import WheelBuilder
 
 from tests.cuffware.appliance.visitor import request
@@ -15,6 +16,7 @@ STATIC = "cuffware/appliance/page/static"
 MEASURE = "import sys, cuffware.cli; print(cuffware.__file__, file=sys.stderr); cuffware.cli.main()"
 
 
+@pytest.mark.long
 def test_the_wheel_holds_all_that_a_measurement_and_the_page_need(tmp_path):
     [wheel] = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
     with zipfile.ZipFile(wheel) as archive:

@@ -117,7 +117,7 @@ def test_systemd_hears_ready_and_then_a_period_to_suit_the_outputs(tmp_path):
     ]
 
 
-@pytest.mark.parametrize("pumping", [False, True])
+@pytest.mark.parametrize("pumping", [False, long(True)])
 def test_nothing_pumps_with_a_guardian_that_is_frozen(tmp_path, pumping):
     with FakePi(tmp_path) as pi:
         process = control(pi, "print(flush=True); input(); pump()")

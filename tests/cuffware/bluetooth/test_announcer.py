@@ -69,6 +69,7 @@ def unsent():
     return list(outbox.waiting)
 
 
+@pytest.mark.long
 def test_a_reading_outlasts_a_restart_a_missing_adapter_and_a_lost_one(monkeypatch, tmp_path):
     monkeypatch.setattr(announcer, "_FIRST_PAUSE_S", 0.01)
     with BloodPressureService(f"file:{tmp_path / 'absent' / 'adapter'}", retry=True) as bluetooth:

@@ -9,6 +9,7 @@ from firmware.control.states import State
 from firmware.mode import Mode
 from sim.patient import Patient
 from tests.closed_loop import NORMAL, looping, monitoring, run, tick_until
+from tests.marks import long
 
 
 def cycled(patient, seed=1, **plan):
@@ -33,7 +34,7 @@ def test_an_inflation_goes_by_the_beat(heart_rate_bpm):
     assert apart_mmhg == pytest.approx(RAMP_MMHG_PER_BEAT, rel=0.1)
 
 
-@pytest.mark.parametrize(("mode", "most_s"), [("inflation", 12.5), ("deflation", 34)])
+@pytest.mark.parametrize(("mode", "most_s"), [("inflation", 12.5), long("deflation", 33)])
 def test_the_usual_arm_is_let_go_soon(mode, most_s):
     cycles = [cycled(NORMAL, seed, mode=Mode(mode))[0] for seed in range(7)]
     assert np.median([vented_s(each) for each in cycles]) <= most_s

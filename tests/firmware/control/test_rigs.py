@@ -53,7 +53,7 @@ def assert_unmoved_by(plumbing, mode):
 
 
 @pytest.mark.parametrize("mode", Mode)
-@pytest.mark.parametrize("name", long_except(["bleed-a", "small-cuff"], [*RIGS][1:]))
+@pytest.mark.parametrize("name", long_except(["small-cuff"], [*RIGS][1:]))
 def test_every_preset_is_read_in_every_mode(name, mode):
     assert_unmoved_by(RIGS[name].plumbing(), mode)
 
@@ -80,7 +80,7 @@ def test_the_length_of_a_step_is_learned(parts):
     assert 5 < (top_mmhg - low_mmhg) / reading.oscillogram.unstepped.steps < 12
 
 
-@pytest.mark.parametrize("offset_mmhg", [8, 15, 25])
+@pytest.mark.parametrize("offset_mmhg", [long(8), 15, long(25)])
 def test_the_pumps_offset_is_measured_and_taken_off(offset_mmhg):
     plain, _ = read(plumbed(), patient=STEADY)
     reading, cycle = read(plumbed(pump_offset_mmhg=offset_mmhg), patient=STEADY)
@@ -121,7 +121,7 @@ def test_a_loose_wrap_is_not_taken_for_a_blind_sensor(parts):
 
 
 @pytest.mark.parametrize("patient", [None, NORMAL], ids=["bottle", "arm"])
-@pytest.mark.parametrize("seed", long_except([1, 2], range(1, 6)))
+@pytest.mark.parametrize("seed", long_except([1], range(1, 6)))
 def test_tapping_is_no_reason_to_go_higher(patient, seed):
     with looping(patient=patient, seed=seed, fault=Fault.TAPPING, at_s=seed) as (loop, world):
         cycle = run(loop, mode=list(Mode)[seed % 3])

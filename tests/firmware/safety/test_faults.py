@@ -16,7 +16,7 @@ from sim.faults import TRAPS_AIR, Fault, Injection
 from sim.parts import RIGS
 from sim.patient import Patient
 from tests.closed_loop import NORMAL, finish, has_let_go, looping, run, tick_until
-from tests.marks import long_except
+from tests.marks import long, long_except
 
 # What each fault must be taken for, and words that must be said of it.
 FOUND = {
@@ -40,7 +40,7 @@ FOUND = {
     Fault.BUTTON_HELD: ("stopped-by-button", "button"),
 }
 NO_FAULT_OF_THE_CYCLE = [fault for fault in Fault if fault not in FOUND]
-MOMENTS = [(Mode.INFLATION, 1.0), (Mode.DEFLATION, 7.0)]
+MOMENTS = [(Mode.INFLATION, 1.0), long(Mode.DEFLATION, 7.0)]
 
 
 def to_the_limit():
@@ -105,7 +105,7 @@ def test_a_cuff_that_stays_full_after_some_other_trip_is_to_come_off():
     assert TAKE_IT_OFF in cycle.cut_short
 
 
-@pytest.mark.parametrize("board", board_names())
+@pytest.mark.parametrize("board", long_except(["sim", "pi-mpr"], board_names()))
 @pytest.mark.parametrize("fault", [Fault.SENSOR_FROZEN, Fault.SENSOR_UNPLUGGED, Fault.SENSOR_NAN])
 def test_sensor_faults_are_noticed_through_every_driver(board, fault):
     with looping(board, fault=fault, at_s=3.0) as (loop, world):
@@ -122,7 +122,7 @@ def test_the_warning_is_shown_at_the_trip_and_not_only_at_the_end():
     assert TAKE_IT_OFF in frame.warning
 
 
-@pytest.mark.parametrize("board", long_except(["sim", "pi-mpr"], board_names()))
+@pytest.mark.parametrize("board", long_except(["sim"], board_names()))
 @pytest.mark.parametrize(
     ("plan", "from_mmhg"),
     [("reading", 0), ("reading", 10), ("reading", 28), ("reading", 120), ("limit", 185)],

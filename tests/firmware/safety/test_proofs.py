@@ -42,8 +42,8 @@ def tried_the_cut_off(loop, world):
 
 
 class TestCutOff:
-    @pytest.mark.parametrize("mode", Mode)
-    @pytest.mark.parametrize("rig", ["default", SLOW_AND_SMALL], ids=["usual", "slow"])
+    @pytest.mark.parametrize("mode", long_except([Mode.INFLATION, Mode.DEFLATION], Mode))
+    @pytest.mark.parametrize("rig", ["default", long(SLOW_AND_SMALL)], ids=["usual", "slow"])
     def test_a_reading_names_one_that_is_stuck_on_and_no_other(self, mode, rig):
         for faults in ([], ["cut-off-stuck-on"]):
             reading = cuffware.measure(mode=mode, rig=rig, seed=1, fault=faults, estimator="maa")
@@ -54,6 +54,7 @@ class TestCutOff:
         with looping() as (loop, world):
             assert [tried_the_cut_off(loop, world) for _ in range(2)] == [True, False]
             world._time_s += 24 * 3600
+            world.fit(world.patient)
             loop.tick()
             assert [tried_the_cut_off(loop, world) for _ in range(2)] == [True, False]
 
@@ -88,7 +89,7 @@ class TestCutOff:
             world.sleep_until(world.now_s() + late_s)
             assert finish(loop).trip is Trip.STALLED
 
-    @pytest.mark.parametrize("delay_s", [0.1, 0.2, 0.4, 0.7])
+    @pytest.mark.parametrize("delay_s", [0.1, 0.2, long(0.4), long(0.7)])
     def test_doctor_measures_its_delay(self, delay_s, monkeypatch, capsys):
         monkeypatch.setattr("sim.world.CUT_OFF_S", delay_s)
         status, lines = doctor(capsys)
@@ -129,7 +130,7 @@ class TestDoctor:
 
 
 class TestTrappedAir:
-    @pytest.mark.parametrize("seed", long_except([2, 9, 16], range(18)))
+    @pytest.mark.parametrize("seed", long_except([16], range(18)))
     @pytest.mark.parametrize("rig", [SLOW_AND_SMALL, SLOW], ids=["small", "larger"])
     def test_a_kink_behind_a_slow_valve_is_a_fault(self, rig, seed):
         fault = f"hose-kinked@{seed + 5.5}"
@@ -145,7 +146,7 @@ class TestTrappedAir:
             assert (cycle.trip, loop.interlock.latched.traps_air) == (Trip.REBOUND, True)
 
     @pytest.mark.parametrize("fault", [Fault.HOSE_KINKED, Fault.HOSE_BLOCKED])
-    @pytest.mark.parametrize("at_s", [3, long(8), 14, long(20)])
+    @pytest.mark.parametrize("at_s", [long(3), long(8), 14, long(20)])
     @pytest.mark.parametrize("rig", [long("default"), SLOW_AND_SMALL], ids=["usual", "slow"])
     def test_with_two_hoses_the_cuff_must_come_off(self, rig, at_s, fault):
         reading = cuffware.measure(
@@ -167,7 +168,7 @@ class TestTrappedAir:
         with looping("pi-two-hose", fault=Fault.SENSOR_WIRE_OPEN, at_s=6) as (loop, _):
             assert (run(loop).reason_code, loop.interlock.latched) == ("sensor-wrong", None)
 
-    @pytest.mark.parametrize("mode", Mode)
+    @pytest.mark.parametrize("mode", long_except([Mode.INFLATION], Mode))
     def test_two_hoses_read_a_sound_rig_whose_hose_resists(self, mode):
         parts = RIGS["ecg-a"].model_copy(update={"pump_offset_mmhg": 10})
         with monitoring("pi-two-hose", plumbing=parts.plumbing()) as (monitor, _):
@@ -175,7 +176,7 @@ class TestTrappedAir:
 
 
 class TestOrdinaryThings:
-    @pytest.mark.parametrize("at_s", long_except([4, 10, 13], np.arange(1, 16, 1.5)))
+    @pytest.mark.parametrize("at_s", long_except([10], np.arange(1, 16, 1.5)))
     @pytest.mark.parametrize("mode", [Mode.INFLATION, Mode.STEP])
     def test_a_jerk_of_the_arm_latches_nothing(self, mode, at_s):
         plumbing = RIGS["ramp-a"].plumbing()

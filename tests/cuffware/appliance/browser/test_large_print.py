@@ -58,7 +58,7 @@ def in_sight(locator):
     return locator.evaluate(IN_SIGHT)
 
 
-@pytest.mark.parametrize("size", ["phone-at-200", "laptop-at-200", long("phone")])
+@pytest.mark.parametrize("size", ["phone-at-200", long("laptop-at-200"), long("phone")])
 def test_a_reading_and_a_fault(tabs, stage, size):
     tab = tabs.open(stage.url, size)
     status = tab.get_by_role("status")

@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
@@ -62,6 +63,7 @@ def test_a_reading_by_keyboard_alone_and_then_a_fault(tabs):
         expect(button(tab, "Start")).to_be_enabled()
 
 
+@pytest.mark.long
 def test_closing_the_tab_ends_what_it_started_and_no_stop_is_lost(tabs):
     with served_page(speed=1) as (url, process):
         first = ready(tabs.open(url))
