@@ -155,7 +155,7 @@ def test_a_wrong_claim_is_noticed():
 
 
 @pytest.mark.usefixtures("among_samples")
-@pytest.mark.parametrize("page", long_except(["README.md"], PAGES))
+@pytest.mark.parametrize("page", long_except(["README.md", "python.md"], PAGES))
 def test_the_examples_run_and_show_what_is_said(page, samples, capsys):
     with cuffware.Diary() as diary:
         for day in range(1, 13):

@@ -17,7 +17,6 @@ def read(recordings):
     ("phase", "fewest", "limits_mmhg"),
     [("deflation", 36, (4.5, 5.5)), ("inflation", 31, (9.5, 7.5))],
 )
-@pytest.mark.long
 def test_maa_agrees_with_the_reference_monitors(read, phase, fewest, limits_mmhg):
     errors_mmhg = [
         (reading.sbp - float(row["sbp"]), reading.dbp - float(row["dbp"]))

@@ -141,7 +141,7 @@ def test_nothing_pumps_with_a_guardian_that_is_frozen(tmp_path, pumping):
     [
         ("RpiGpio", guardian.SILENCE_S, "ok=True"),
         long("RpiLgpio", guardian.SILENCE_S, "ok=True"),
-        long("RpiGpio", PATIENCE_S, "ok=False, detail='It let a process hang"),
+        ("RpiGpio", PATIENCE_S, "ok=False, detail='It let a process hang"),
     ],
 )
 def test_the_drill_passes_only_a_guardian_that_acts(tmp_path, library, silence_s, found):

@@ -45,7 +45,6 @@ def start_pumping(pi):
 
 
 @pytest.mark.parametrize("board", ["pi-guarded", long("pi-ads1115")])
-@pytest.mark.long
 def test_a_whole_reading(pi, board):
     process = pi.start("cuffware", "measure", "--board", board, "--json")
     result, truth = json.loads(pi.finish(process)), pi.world.truth()

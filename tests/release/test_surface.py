@@ -12,7 +12,6 @@ PYDANTICS = re.compile(r"cuffware\.RigParts\.model_\w+[( ]")
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs pseudo-terminals")
-@pytest.mark.long
 def test_every_promise_of_every_release_is_kept(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     kept = present_surface(Path(__file__).parents[2])

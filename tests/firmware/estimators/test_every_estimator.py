@@ -38,7 +38,6 @@ def test_it_follows_the_patients_pressure(name, mode, request):
 
 
 @pytest.mark.parametrize("name", ESTIMATORS)
-@pytest.mark.long
 def test_it_follows_the_signal_and_not_a_usual_pressure(name, request):
     recording, _ = swept(suited(name, CLEAN))
     plain, shifted, scaled = (

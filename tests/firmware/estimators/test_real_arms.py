@@ -24,7 +24,6 @@ def errors_mmhg(read, name="combined"):
 @pytest.mark.parametrize(
     ("phase", "most_mmhg"), [("deflation", (3.2, 4.5)), ("inflation", (8.7, 6.7))]
 )
-@pytest.mark.long
 def test_the_default_agrees_with_the_references_and_the_network_keeps_up(read, phase, most_mmhg):
     own = [(entry, reading) for entry, reading in read if entry.pair.phase == phase]
     assert (errors_mmhg(own).mean(axis=0) < most_mmhg).all()

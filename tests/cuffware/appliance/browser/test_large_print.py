@@ -92,7 +92,6 @@ def test_a_reading_and_a_fault(tabs, stage, size):
 
 
 @pytest.mark.parametrize("size", ["phone-at-200", long("laptop-at-200"), long("phone")])
-@pytest.mark.long
 def test_the_week_and_the_diary(tabs, stage, size):
     zone, now = morning_zone()
     store_five_days(now)
